@@ -1,0 +1,3 @@
+"""Berth allocation and quay crane assignment."""
+
+__version__ = "0.1.0"

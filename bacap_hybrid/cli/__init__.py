@@ -1,0 +1,1 @@
+"""The `bacap` command: arguments and printing, nothing else."""

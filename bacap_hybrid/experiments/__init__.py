@@ -1,0 +1,1 @@
+"""The paper's benchmark, the experiment runner and its statistics."""

@@ -1,0 +1,103 @@
+"""Runs a method, and checks what it finds."""
+
+import os
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from bacap_hybrid.planning.methods import find_method, name_of
+from bacap_hybrid.planning.result import Interrupted, Result
+from bacap_hybrid.planning.warm_start import warm_start
+from bacap_hybrid.problem.assembly import make_plan
+from bacap_hybrid.problem.instance import Instance
+from bacap_hybrid.problem.plan import Plan
+from bacap_hybrid.search.run import Method, Run
+from bacap_hybrid.support import limits
+from bacap_hybrid.support.clock import Deadline
+from bacap_hybrid.support.errors import NoPlanError
+from bacap_hybrid.support.records import checked_number
+
+DEFAULT_SECONDS = 10
+
+
+def solve(
+    instance: Instance,
+    method: str | Method = "hybrid",
+    *,
+    time_limit: float | Deadline | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    initial: Plan | None = None,
+    settings: Mapping[str, Any] | None = None,
+    stop: Callable[[Run], bool] | None = None,
+    callback: Callable[[Run], object] | None = None,
+) -> Result:
+    """Find a plan.
+
+    `time_limit` is 10 seconds unless `iterations` is given; with `iterations` alone, the same `seed` and
+    `workers` (all cores by default) give the same plan. `settings` are the method's own.
+
+    Raises `InfeasibleError` if no plan exists, `NoPlanError` if none was found, and on Ctrl-C
+    `Interrupted`, which holds the best plan so far.
+    """
+    if iterations is not None:
+        iterations = checked_number(iterations, whole=True, positive=True, name="iterations")
+    run = Run(
+        instance,
+        deadline=deadline_for(time_limit, iterations),
+        iteration_limit=iterations,
+        seed=checked_number(seed, 0, 2**63 - 1, whole=True, name="the seed"),
+        workers=checked_number(
+            available_cores() if workers is None else workers, 1, limits.WORKERS, whole=True, name="workers"
+        ),
+        settings=dict(settings or {}),
+        stop=stop,
+        callback=callback,
+    )
+    try:
+        algorithm = find_method(method)
+        if initial is not None:
+            warm_start(run, initial)
+        algorithm(run)
+        return _result(run, method)
+    except KeyboardInterrupt:
+        if run.best is None:
+            raise
+        raise Interrupted(_result(run, method)) from None
+
+
+def deadline_for(time_limit: float | Deadline | None, iterations: int | None) -> Deadline:
+    if time_limit is None:
+        return Deadline(DEFAULT_SECONDS if iterations is None else None)
+    if isinstance(time_limit, Deadline):
+        return time_limit
+    return Deadline(checked_number(time_limit, positive=True, name="the time limit"))
+
+
+def available_cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, limits.WORKERS)
+
+
+def _result(run: Run, method: str | Method) -> Result:
+    if run.best is None:
+        raise NoPlanError(
+            f"no plan was found by {name_of(method)}; that doesn't prove that none exists. "
+            "Allow more time, or use the mip method to settle it"
+        )
+    settings = {
+        "time_limit": run.deadline.seconds if run.deadline.limited else None,
+        "iterations": run.iteration_limit,
+        "workers": run.workers,
+        **{name: _recorded(value) for name, value in run.settings.items()},
+    }
+    plan = make_plan(run.instance, run.best, lower_bound=run.lower_bound)
+    plan = plan.replace(method=name_of(method), seed=run.seed, settings=settings)
+    return Result(plan, run.deadline.elapsed, run.iterations, tuple(run.history), run.statistics)
+
+
+def _recorded(value: Any) -> Any:
+    """A setting as JSON can hold it: functions and other objects by name."""
+    if isinstance(value, list | tuple):
+        return [_recorded(item) for item in value]
+    return value if isinstance(value, int | float | None) else name_of(value)

@@ -1,0 +1,1 @@
+"""The instance, the plan, their cost, and the checker."""

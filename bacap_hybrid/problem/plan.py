@@ -1,0 +1,46 @@
+"""A plan: where, when and by which cranes each vessel is served."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, StrictInt
+
+from bacap_hybrid.support.records import Label, Record, number
+
+# Wide ranges: a plan that breaks the rules must still load, to be checked or repaired.
+Real = Annotated[float, number()]
+Whole = Annotated[int, number(-(10**9), 10**9, whole=True)]
+
+
+class Visit(Record):
+    """One vessel's part of a plan. `cranes` holds the crane numbers for each period of `[start, end)`."""
+
+    id: Label
+    position: Annotated[float, number(-(10**9), 10**9)]
+    start: Whole
+    end: Whole
+    cranes: tuple[tuple[Whole, ...], ...] = ()
+
+
+class Plan(Record):
+    """The fields are the keys of the plan file (docs/formats.md).
+
+    `objective` and `lower_bound` are nominal, also in a plan made under uncertainty, whose own figures
+    are in `robust`. `status` is "optimal" only if that is proven.
+    """
+
+    instance: str = ""
+    status: Literal["optimal", "feasible"] = "feasible"
+    objective: Real | None = None
+    lower_bound: Real | None = None
+    method: str | None = None
+    seed: StrictInt | None = None
+    settings: dict[str, Any] = Field(default_factory=dict)
+    robust: dict[str, Any] = Field(default_factory=dict)
+    vessels: tuple[Visit, ...]
+
+    def visit(self, vessel_id: str) -> Visit:
+        """The visit of the vessel with this id; `KeyError` if the plan has none."""
+        for visit in self.vessels:
+            if visit.id == vessel_id:
+                return visit
+        raise KeyError(vessel_id)

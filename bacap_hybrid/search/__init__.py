@@ -1,0 +1,1 @@
+"""Metaheuristics and their parts."""

@@ -1,0 +1,17 @@
+"""Limits on input, well above real use. Past them a run would exhaust memory or lose precision."""
+
+FILE_BYTES = 200_000_000
+NESTING = 20
+VESSELS = 20_000
+CRANES = 500
+#: The last period that any time in an instance may name.
+PERIODS = 10_000_000
+#: Periods that one vessel may need at its fewest cranes, and that all may need together.
+STAY_PERIODS = 50_000
+TOTAL_STAY_PERIODS = 5_000_000
+#: Positions are compared to within 1e-6, which a float can't resolve on a much longer quay.
+QUAY_LENGTH = 1_000_000
+#: Workloads, productivities and cost rates.
+QUANTITY = 1_000_000_000
+SCENARIOS = 100_000
+WORKERS = 256

@@ -1,0 +1,1 @@
+"""Sources of scenarios, execution policies, measures and criteria."""
