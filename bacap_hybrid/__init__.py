@@ -1,3 +1,37 @@
-"""Berth allocation and quay crane assignment."""
+"""Berth allocation and quay crane assignment.
+
+The names imported here are the public interface (docs/api.md); the modules behind them may change.
+"""
+
+from importlib import import_module
+from typing import Any
 
 __version__ = "0.1.0"
+
+# Each module is imported when one of its names is first used, as numba and Pyomo are slow to load.
+_EXPORTS = {
+    "io.instances": ["read_instance", "write_instance"],
+    "io.plans": ["read_plan", "write_plan"],
+    "planning.result": ["Interrupted", "Result"],
+    "planning.solve": ["solve"],
+    "problem.assembly": ["make_plan"],
+    "problem.checker": ["Violation", "check"],
+    "problem.instance": ["Closure", "Instance"],
+    "problem.plan": ["Plan", "Visit"],
+    "problem.schedule": ["Stay"],
+    "problem.vessel": ["Pin", "Vessel"],
+    "search.run": ["Run"],
+    "support.errors": ["BacapError", "BrokenPlanError", "InfeasibleError", "InputError", "NoPlanError"],
+}
+_HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
