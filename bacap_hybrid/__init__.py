@@ -10,6 +10,7 @@ __version__ = "0.1.0"
 
 # Each module is imported when one of its names is first used, as numba and Pyomo are slow to load.
 _EXPORTS = {
+    "experiments.cases": ["generate_instance"],
     "io.instances": ["read_instance", "write_instance"],
     "io.plans": ["read_plan", "write_plan"],
     "planning.result": ["Interrupted", "Result"],
