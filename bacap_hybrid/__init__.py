@@ -21,6 +21,8 @@ _EXPORTS = {
     "problem.plan": ["Plan", "Visit"],
     "problem.schedule": ["Stay"],
     "problem.vessel": ["Pin", "Vessel"],
+    "report.chart": ["plot_plan"],
+    "report.write": ["write_report"],
     "search.run": ["Run"],
     "support.errors": ["BacapError", "BrokenPlanError", "InfeasibleError", "InputError", "NoPlanError"],
 }
