@@ -1,0 +1,158 @@
+"""Solves Pyomo models. This is the one module that talks to HiGHS.
+
+The model goes to highspy as a matrix, since Pyomo's own interface takes over the standard streams,
+swallows Ctrl-C and passes on only part of a warm start.
+"""
+
+import math
+import threading
+from collections.abc import Mapping
+from typing import Any
+
+import highspy
+import numpy as np
+
+from bacap_hybrid.mip.matrix import Matrix, matrix_of
+from bacap_hybrid.mip.other_solvers import solve_with
+from bacap_hybrid.mip.outcome import Effort, Outcome, SolverInterrupted
+from bacap_hybrid.support.errors import InputError
+
+_Status = highspy.HighsModelStatus
+# The default relative gap would call a plan optimal that isn't.
+_OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 1e-7}
+_POLL_SECONDS = 0.1
+
+
+def solve_model(
+    model: Any,
+    effort: Effort | None = None,
+    *,
+    warm_start: bool = False,
+    relaxed: bool = False,
+    solver: str = "highs",
+    options: Mapping[str, Any] | None = None,
+) -> Outcome:
+    """Minimise, and leave the best solution in the model's variables, with whole numbers exactly whole.
+
+    With `warm_start`, the solver begins from the values that the variables hold; it completes those that
+    are `None`. `relaxed` solves the linear relaxation. `options` are the solver's own.
+    Prints nothing. Ctrl-C raises `SolverInterrupted`, a `KeyboardInterrupt`.
+    """
+    effort = effort or Effort()
+    if effort.deadline.expired:
+        return Outcome("unknown")
+    if solver != "highs":
+        return solve_with(solver, model, effort, options or {})
+    matrix = matrix_of(model)
+    if not matrix.variables:
+        holds = np.all(matrix.row_lower <= 1e-7) and np.all(matrix.row_upper >= -1e-7)
+        return Outcome("optimal", matrix.offset, matrix.offset) if holds else Outcome("infeasible")
+    integer = matrix.integer & (not relaxed)
+    # A binary that is whole only within the tolerance can, times a big M, let two hulls overlap.
+    # If no exact solution lies behind the one found, the search is done again with a finer tolerance.
+    for tolerance in (1e-6, 1e-9):
+        highs = _load(matrix, integer, {"mip_feasibility_tolerance": tolerance, **(options or {})})
+        if warm_start:
+            _pass_start(highs, matrix)
+        interrupted = _run(highs, effort)
+        outcome = _outcome(highs, integer.any())
+        if outcome.found and not _store_solution(highs, matrix, integer):
+            outcome = Outcome("unknown", None, outcome.bound, outcome.nodes)
+        elif not interrupted:
+            break
+        if interrupted:
+            raise SolverInterrupted(outcome)
+    return outcome
+
+
+def _load(matrix: Matrix, integer: np.ndarray, options: Mapping[str, Any]) -> Any:
+    highs = highspy.Highs()
+    for name, value in {**_OPTIONS, **options}.items():
+        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+            raise InputError(f"HiGHS has no option {name!r} that takes {value!r}")
+    status = highs.passModel(
+        len(matrix.variables),
+        len(matrix.row_lower),
+        len(matrix.columns),
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMinimize),
+        matrix.offset,
+        matrix.costs,
+        matrix.lower,
+        matrix.upper,
+        matrix.row_lower,
+        matrix.row_upper,
+        matrix.row_starts,
+        matrix.columns,
+        matrix.coefficients,
+        integer.astype(np.int32),
+    )
+    if status == highspy.HighsStatus.kError:
+        raise InputError("HiGHS refuses the model: its numbers are too large; use smaller units or costs")
+    return highs
+
+
+def _pass_start(highs: Any, matrix: Matrix) -> None:
+    values = np.array([var.value for var in matrix.variables], float)
+    known = np.flatnonzero(~np.isnan(values)).astype(np.int32)
+    if len(known):
+        highs.setSolution(len(known), known, values[known])
+
+
+def _run(highs: Any, effort: Effort) -> bool:
+    """Solve in a thread, so that this one can hear Ctrl-C and ask `effort.stop`. True if interrupted."""
+    highs.setOptionValue("time_limit", effort.deadline.remaining)
+    if effort.nodes is not None:
+        highs.setOptionValue("mip_max_nodes", min(effort.nodes, 2**31 - 1))
+    cancelled, finished = threading.Event(), threading.Event()
+    for callback in (highs.cbMipInterrupt, highs.cbSimplexInterrupt, highs.cbIpmInterrupt):
+        callback.subscribe(lambda event: event.interrupt(cancelled.is_set()))
+
+    def work() -> None:
+        try:
+            highs.run()
+        finally:
+            finished.set()
+
+    thread = threading.Thread(target=work, name="highs")
+    try:
+        thread.start()
+        while not finished.wait(_POLL_SECONDS) and not effort.spent:
+            pass
+    except KeyboardInterrupt:
+        return True
+    finally:
+        cancelled.set()
+        if thread.ident is not None:
+            finished.wait()
+    return False
+
+
+def _outcome(highs: Any, is_mip: bool) -> Outcome:
+    status, info = highs.getModelStatus(), highs.getInfo()
+    nodes = max(0, info.mip_node_count)
+    if status == _Status.kInfeasible:
+        return Outcome("infeasible", nodes=nodes)
+    if status == _Status.kOptimal:
+        return Outcome("optimal", info.objective_function_value, info.objective_function_value, nodes)
+    stopped = status in (_Status.kTimeLimit, _Status.kSolutionLimit, _Status.kInterrupt)
+    bound = info.mip_dual_bound if is_mip and stopped and math.isfinite(info.mip_dual_bound) else None
+    if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
+        return Outcome("feasible", info.objective_function_value, bound, nodes)
+    return Outcome("unknown", None, bound, nodes)
+
+
+def _store_solution(highs: Any, matrix: Matrix, integer: np.ndarray) -> bool:
+    """Round the whole numbers and solve again for the rest, which then lie exactly on their limits."""
+    values = np.array(highs.getSolution().col_value)
+    if integer.any() and not integer.all():
+        columns, whole = np.flatnonzero(integer).astype(np.int32), np.round(values[integer])
+        exact = _load(matrix, np.zeros_like(integer), {})
+        exact.changeColsBounds(len(columns), columns, whole, whole)
+        _run(exact, Effort())
+        if exact.getModelStatus() != _Status.kOptimal:
+            return False
+        values = np.array(exact.getSolution().col_value)
+    for var, value, is_whole in zip(matrix.variables, values.tolist(), integer.tolist(), strict=True):
+        var.set_value(round(value) if is_whole else value, skip_validation=True)
+    return True
