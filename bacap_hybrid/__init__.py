@@ -24,6 +24,7 @@ _EXPORTS = {
     "report.chart": ["plot_plan"],
     "report.write": ["write_report"],
     "search.run": ["Run"],
+    "search.stopping": ["Stop"],
     "support.errors": ["BacapError", "BrokenPlanError", "InfeasibleError", "InputError", "NoPlanError"],
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}

@@ -15,3 +15,5 @@ QUAY_LENGTH = 1_000_000
 QUANTITY = 1_000_000_000
 SCENARIOS = 100_000
 WORKERS = 256
+#: Repetitions of one method on one problem in an experiment.
+RUNS = 10_000

@@ -1,0 +1,163 @@
+"""What an experiment is to run: problems, methods, repetitions and limits."""
+
+import tomllib
+from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, PlainValidator, model_validator
+
+from bacap_hybrid.experiments.cases import CASES, STANDARD_SIZES, find_case
+from bacap_hybrid.io.documents import body_of, read_text
+from bacap_hybrid.planning.methods import name_of
+from bacap_hybrid.support import limits
+from bacap_hybrid.support.errors import InputError, unknown
+from bacap_hybrid.support.files import PathLike, naming
+from bacap_hybrid.support.records import Label, Record, checked_number, number
+
+FORMAT = "bacap-design"
+STRATEGIES = ("mmro", "ero", "tsro")
+BASELINES = tuple(f"{name}-{strategy.upper()}" for name in ("GA", "ACO", "PSO") for strategy in STRATEGIES)
+
+Count = Annotated[int, number(1, 10**12, whole=True)]
+Seconds = Annotated[float, number(0, 10**9, positive=True)]
+Samples = Annotated[int, number(1, limits.SCENARIOS, whole=True)]
+FileName = Annotated[Label, BeforeValidator(lambda name: str(name) if isinstance(name, Path) else name)]
+
+
+def _method(value: Any) -> Any:
+    if not callable(value) and not isinstance(value, str):
+        raise InputError(f"must be a method's name or an import path such as 'module:function', not {value}")
+    return value
+
+
+class Contender(Record):
+    """A method with its settings. Without a `strategy` it plans as if nothing were uncertain."""
+
+    name: Label | None = None
+    method: Annotated[str | Callable[..., None], PlainValidator(_method)]
+    strategy: Literal["ero", "mmro", "tsro"] | None = None
+    criterion: Label | None = None
+    settings: dict[str, Any] = Field(default_factory=dict)
+    #: Either of these replaces both of the design's limits.
+    time_limit: Seconds | None = None
+    iterations: Count | None = None
+
+    @property
+    def label(self) -> str:
+        return self.name or name_of(self.method) + (f"-{self.strategy.upper()}" if self.strategy else "")
+
+
+def _contender(value: Any) -> Any:
+    """The short form "GA-ERO" is the method "ga" with the strategy "ero"."""
+    if not isinstance(value, str):
+        return {"method": value} if callable(value) else value
+    method, _, strategy = value.rpartition("-")
+    if not method:
+        method, strategy = value, ""
+    elif strategy.lower() not in STRATEGIES:
+        raise unknown("strategy", strategy, STRATEGIES)
+    method = method if ":" in method else method.lower()
+    return {"name": value, "method": method, "strategy": strategy.lower() or None}
+
+
+def _cases(value: Any) -> Any:
+    return tuple(CASES) if value == "all" else value
+
+
+def _runs(value: Any) -> int | tuple[int, ...]:
+    if isinstance(value, list | tuple):
+        return tuple(checked_number(one, 1, limits.RUNS, whole=True) for one in value)
+    return checked_number(value, 1, limits.RUNS, whole=True)
+
+
+CaseName = Annotated[str, PlainValidator(lambda name: find_case(name).name)]
+
+
+class Design(Record):
+    """An experiment. The fields are the keys of the design file (docs/experiments.md)."""
+
+    name: Label = "experiment"
+    methods: tuple[Annotated[Contender, BeforeValidator(_contender)], ...]
+    cases: Annotated[tuple[CaseName, ...], BeforeValidator(_cases)] = ()
+    sizes: tuple[Annotated[int, number(1, limits.VESSELS, whole=True)], ...] = (50,)
+    instances: tuple[FileName, ...] = ()
+    uncertainty: FileName | None = None
+    runs: Annotated[int | tuple[int, ...], PlainValidator(_runs)] = 5
+    seed: Annotated[int, number(0, 2**63 - 1, whole=True)] = 0
+    samples: Samples = 10
+    fresh_samples: Samples = 100
+    policies: tuple[Literal["hold", "dispatch", "mip"], ...] = ("hold", "dispatch")
+    time_limit: Seconds | None = None
+    iterations: Count | None = None
+    #: Where the design's files and modules are looked for; `read_design` sets it to the file's folder.
+    folder: FileName = "."
+
+    def runs_at(self, size: int) -> int:
+        return self.runs if isinstance(self.runs, int) else self.runs[self.sizes.index(size)]
+
+    @property
+    def uncertain(self) -> bool:
+        return bool(self.cases or self.uncertainty)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        for key in ("methods", "sizes", "policies"):
+            if not getattr(self, key):
+                raise InputError(f"{key} must not be empty")
+        if not self.cases and not self.instances:
+            raise InputError("there is nothing to run on; give cases or instances")
+        if self.cases and self.instances and not self.uncertainty:
+            raise InputError("to join cases with instances, give the uncertainty that all are to share")
+        if not isinstance(self.runs, int) and (self.instances or len(self.runs) != len(self.sizes)):
+            raise InputError("runs must be one number or, for cases alone, one for each of the sizes")
+        labels = [contender.label for contender in self.methods]
+        listed = {"method": labels, "case": self.cases, "size": self.sizes, "policy": self.policies}
+        for kind, items in listed.items():
+            for item, times in Counter(items).items():
+                if times > 1:
+                    hint = "; give each its own name" * (kind == "method")
+                    raise InputError(f"the {kind} {item!r} is listed {times} times{hint}")
+        for contender in self.methods:
+            if (contender.strategy or contender.criterion) and not self.uncertain:
+                raise InputError(f"method {contender.label!r} plans for uncertainty, but none is given")
+        return self
+
+
+def read_design(path: PathLike) -> Design:
+    """Read a design from TOML. Its `format` and `version` may be left out."""
+    with naming(path):
+        try:
+            document = tomllib.loads(read_text(path))
+        except InputError:
+            raise
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"not valid TOML: {error}") from None
+        fields = body_of({"format": FORMAT, "version": 1, **document}, FORMAT)
+        design = Design(**{"name": Path(path).stem, **fields})
+        return design.replace(folder=Path(path).parent / design.folder)
+
+
+PRESETS: dict[str, dict[str, Any]] = {
+    "paper": {
+        "cases": "all",
+        "sizes": STANDARD_SIZES,
+        "runs": 25,
+        "iterations": 100,
+        "methods": [*BASELINES, {"name": "default", "method": "hybrid", "strategy": "ero", "time_limit": 1}],
+    },
+    "quick": {
+        "cases": ["C1", "C6", "C11", "C16"],
+        "sizes": [20],
+        "runs": 3,
+        "iterations": 30,
+        "methods": ["GA-ERO", "ACO-ERO", "PSO-ERO", "fcfs"],
+    },
+}
+
+
+def preset_design(name: str) -> Design:
+    if name not in PRESETS:
+        raise unknown("preset", name, PRESETS)
+    return Design(name=name, **PRESETS[name])

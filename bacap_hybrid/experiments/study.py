@@ -1,0 +1,143 @@
+"""The results of an experiment, and the figures drawn from them."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import fmean, stdev
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from bacap_hybrid.experiments.design import Design
+from bacap_hybrid.experiments.store import StoredRun
+from bacap_hybrid.experiments.tables import Bold, Cell, Table
+
+if TYPE_CHECKING:
+    from bacap_hybrid.experiments.statistics import Friedman, Pair
+
+TITLES = {
+    "port_time": "port time",
+    "robustness": "robustness",
+    "executed_hold": "executed port time, hold",
+    "executed_dispatch": "executed port time, dispatch",
+    "executed_mip": "executed port time, mip",
+    "objective": "nominal cost",
+    "seconds": "run time, s",
+}
+HIGHER_IS_BETTER = {"robustness"}
+#: With fewer problems than this, tests over problems have next to no power.
+ENOUGH_PROBLEMS = 10
+
+
+class Comparison(NamedTuple):
+    measure: str
+    #: What was paired, in words.
+    blocks: str
+    friedman: "Friedman"
+    pairs: "list[Pair]"
+
+
+@dataclass(frozen=True)
+class Study:
+    """The stored runs of a design, without their plans; `planned` counts all that the design asks for."""
+
+    design: Design
+    runs: Sequence[StoredRun]
+    planned: int
+
+    @property
+    def failures(self) -> list[StoredRun]:
+        return [run for run in self.runs if run.error is not None]
+
+    @property
+    def measures(self) -> list[str]:
+        if not self.design.uncertain:
+            return ["objective", "seconds"]
+        return ["port_time", "robustness", *(f"executed_{one}" for one in self.design.policies), "seconds"]
+
+    @property
+    def main_measure(self) -> str:
+        return f"executed_{self.design.policies[0]}" if self.design.uncertain else "objective"
+
+    @cached_property
+    def methods(self) -> list[str]:
+        """Those with a successful run, in the design's order."""
+        present = {method for cell in self.cells.values() for method in cell}
+        return [contender.label for contender in self.design.methods if contender.label in present]
+
+    @cached_property
+    def cells(self) -> dict[tuple[str, int], dict[str, list[StoredRun]]]:
+        """The successful runs by (problem, vessels) and method."""
+        cells: dict[tuple[str, int], dict[str, list[StoredRun]]] = defaultdict(dict)
+        for run in self.runs:
+            if run.error is None:
+                cells[run.problem, run.vessels].setdefault(run.method, []).append(run)
+        return dict(cells)
+
+    def summary(self) -> list[dict[str, Any]]:
+        """A row for each problem and method: each measure's mean and sample deviation over the runs."""
+        rows = []
+        for (problem, vessels), cell in self.cells.items():
+            for method in filter(cell.__contains__, self.methods):
+                row = {"vessels": vessels, "case": problem, "method": method, "runs": len(cell[method])}
+                for measure in self.measures:
+                    row[f"{measure}_mean"], row[f"{measure}_std"] = spread(cell[method], measure)
+                rows.append(row)
+        return rows
+
+    def tables(self) -> Iterator[Table]:
+        """The paper's layout, cases down and methods across: a table for each size and measure."""
+        for title, problems in self.groups().items():
+            for measure in self.measures:
+                rows = [[problem[0], *self._row(problem, measure)] for problem in problems]
+                caption = f"{title}: {TITLES[measure]} (mean ± deviation, best in bold)"
+                yield Table(caption, ["case", *self.methods], rows)
+
+    def groups(self) -> dict[str, list[tuple[str, int]]]:
+        """The problems that are shown together: the cases of each size, and the instance files."""
+        groups = defaultdict(list)
+        for problem, vessels in self.cells:
+            title = f"{vessels} vessels" if problem in self.design.cases else "Instances"
+            groups[title].append((problem, vessels))
+        return dict(groups)
+
+    def compare(self, measure: str | None = None) -> Comparison | None:
+        """Friedman's test and the pairwise ones; `None` without two methods and two blocks.
+
+        A block is a problem, with its mean over the runs. With fewer than ten problems it is one run of one
+        problem, and the result holds for these problems only. Runs that some method lacks are left out.
+        """
+        from bacap_hybrid.experiments.statistics import friedman, wilcoxon_holm
+
+        measure = measure or self.main_measure
+        paired = [rows for cell in self.cells.values() if (rows := self._paired(cell, measure))]
+        if len(paired) >= ENOUGH_PROBLEMS:
+            values = [[fmean(column) for column in zip(*rows, strict=True)] for rows in paired]
+            blocks = f"{len(values)} problems, each by its mean"
+        else:
+            values = [row for rows in paired for row in rows]
+            blocks = f"{len(values)} runs on {len(paired)} problem{'s' * (len(paired) != 1)}"
+        if len(values) < 2 or len(self.methods) < 2:
+            return None
+        sign = -1 if measure in HIGHER_IS_BETTER else 1
+        ranking = friedman([[sign * value for value in row] for row in values], self.methods)
+        return Comparison(measure, blocks, ranking, wilcoxon_holm(values, self.methods))
+
+    def _paired(self, cell: dict[str, list[StoredRun]], measure: str) -> list[list[float]]:
+        columns = [{run.run: run.measures[measure] for run in cell.get(one, [])} for one in self.methods]
+        shared = sorted(set.intersection(*map(set, columns)))
+        return [[column[number] for column in columns] for number in shared]
+
+    def _row(self, problem: tuple[str, int], measure: str) -> list[Cell]:
+        figures = {method: spread(runs, measure) for method, runs in self.cells[problem].items()}
+        best = (max if measure in HIGHER_IS_BETTER else min)(mean for mean, _ in figures.values())
+        cells: dict[str, Cell] = {}
+        for method, (mean, deviation) in figures.items():
+            text = f"{mean:.2f}" if deviation is None else f"{mean:.2f} ± {deviation:.2f}"
+            cells[method] = Bold(text) if round(mean, 2) == round(best, 2) else text
+        return [cells.get(method) for method in self.methods]
+
+
+def spread(runs: Sequence[StoredRun], measure: str) -> tuple[float, float | None]:
+    """The mean and the sample deviation, of which one run has none."""
+    values = [run.measures[measure] for run in runs]
+    return fmean(values), stdev(values) if len(values) > 1 else None
