@@ -1,10 +1,13 @@
 """The form in which methods work: crane counts, without crane numbers."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 from bacap_hybrid.problem.instance import Instance
 from bacap_hybrid.problem.plan import Plan, Visit
+from bacap_hybrid.problem.vessel import Vessel
 
 
 class Stay(NamedTuple):
@@ -35,3 +38,12 @@ def schedule_cost(instance: Instance, schedule: Sequence[Stay]) -> float:
         vessel.cost(stay.position, stay.start, stay.end)
         for vessel, stay in zip(instance.vessels, schedule, strict=True)
     )
+
+
+def without_buffer(instance: Instance, vessel: Vessel, stay: Stay) -> Stay:
+    """The stay, ending as soon as its work is done."""
+    if instance.cranes is None or instance.crane_mode == "fixed":
+        periods = instance.duration(vessel, stay.cranes[0] if stay.cranes else 0)
+    else:
+        periods = 1 + bisect_left(list(accumulate(stay.cranes)), instance.crane_periods(vessel))
+    return stay._replace(end=min(stay.end, stay.start + periods), cranes=stay.cranes[:periods])

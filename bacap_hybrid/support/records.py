@@ -10,6 +10,9 @@ from pydantic_core import ErrorDetails
 
 from bacap_hybrid.support.errors import InputError, unknown
 
+# The abstract class admits NumPy's numbers, but is slow to test, so it comes last.
+_NUMBERS: Any = (int, float, numbers.Real)
+
 
 def number(
     least: float = -math.inf, most: float = math.inf, *, whole: bool = False, positive: bool = False
@@ -28,7 +31,7 @@ def checked_number(
     name: str = "",
 ) -> Any:
     """`value` as a plain number, an `int` if it is whole. Text and truth values are refused."""
-    if isinstance(value, bool) or not isinstance(value, int | float | numbers.Real):
+    if isinstance(value, bool) or not isinstance(value, _NUMBERS):
         fault = "must be a number"
     elif not isinstance(value, int) and not math.isfinite(value):
         fault = "must be a finite number"
@@ -36,7 +39,7 @@ def checked_number(
         fault = "must be a whole number"
     elif positive and value <= 0:
         fault = "must be greater than 0"
-    elif least > value:
+    elif value < least:
         fault = "must not be negative" if least == 0 else f"must be at least {least:,}"
     elif value > min(most, 1e300):
         fault = f"must be at most {min(most, 1e300):,}"

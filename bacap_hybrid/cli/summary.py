@@ -1,0 +1,80 @@
+"""The summary of a solve, for people and as JSON."""
+
+from typing import Any
+
+from bacap_hybrid.cli.output import figure, print_table
+from bacap_hybrid.planning.result import Result
+from bacap_hybrid.problem.instance import Instance
+from bacap_hybrid.problem.schedule import schedule_cost
+
+
+def summary_document(instance: Instance, result: Result) -> dict[str, Any]:
+    from bacap_hybrid.search.first_come import first_come_schedule
+
+    plan = result.plan
+    calls = list(zip(instance.vessels, plan.vessels, strict=True))
+    baseline = first_come_schedule(instance)
+    return {
+        "instance": instance.name,
+        "vessels": len(calls),
+        "method": plan.method,
+        "status": plan.status,
+        "objective": plan.objective,
+        "lower_bound": plan.lower_bound,
+        "gap": result.gap,
+        "port_time": sum(visit.end - vessel.arrival for vessel, visit in calls),
+        "waiting": sum(visit.start - vessel.arrival for vessel, visit in calls),
+        "vessels_waiting": sum(visit.start > vessel.arrival for vessel, visit in calls),
+        "fcfs_objective": None if baseline is None else schedule_cost(instance, baseline),
+        "seconds": result.seconds,
+        "iterations": result.iterations,
+        "statistics": dict(result.statistics),
+    }
+
+
+def print_summary(instance: Instance, result: Result) -> None:
+    facts = summary_document(instance, result)
+    hours = instance.period_minutes / 60
+    port_time, waiting, count = facts["port_time"] * hours, facts["waiting"] * hours, facts["vessels"]
+    effort = f"{facts['method']}, {figure(facts['seconds'], 1)} s"
+    if facts["iterations"]:
+        effort += f", {facts['iterations']:,} iterations"
+    print_table(
+        [
+            ("Instance", f"{instance.name}, {count} vessels"),
+            ("Method", effort),
+            ("Objective", f"{figure(facts['objective'])} ({facts['status']})"),
+            ("Lower bound", _bound(facts)),
+            ("Port time", f"{figure(port_time)} h in all, {figure(port_time / count)} h a vessel"),
+            ("Waiting", f"{figure(waiting)} h in all; {facts['vessels_waiting']} of {count} vessels wait"),
+            ("First come, first served", _gain(facts["objective"], facts["fcfs_objective"])),
+            *_mip_steps(facts["statistics"].get("operators", {})),
+            *(("Note", text) for text in facts["statistics"].get("notes", ())),
+        ]
+    )
+
+
+def _bound(facts: dict[str, Any]) -> str:
+    if facts["lower_bound"] is None:
+        return "none"
+    return f"{figure(facts['lower_bound'])} (gap {facts['gap']:.1%})"
+
+
+def _gain(objective: float, baseline: float | None) -> str:
+    if baseline is None:
+        return "finds no plan"
+    if abs(baseline - objective) < 1e-6 or baseline == 0:
+        return figure(baseline)
+    change = objective / baseline - 1
+    return f"{figure(baseline)} (this plan costs {abs(change):.1%} {'less' if change < 0 else 'more'})"
+
+
+def _mip_steps(operators: dict[str, dict[str, float]]) -> list[tuple[str, str]]:
+    total = {
+        key: sum(tally[key] for tally in operators.values())
+        for key in ("calls", "successes", "gain", "seconds")
+    }
+    if not total["calls"]:
+        return []
+    text = f"{total['calls']} in {figure(total['seconds'], 1)} s; {total['successes']} improved the plan"
+    return [("MIP steps", text + (f", by {figure(total['gain'])}" if total["successes"] else ""))]

@@ -1,0 +1,1 @@
+"""Places vessels on the quay under every rule, and searches by ruin and recreate."""

@@ -1,0 +1,46 @@
+"""Simulated annealing over ruin-and-recreate moves."""
+
+import math
+
+from bacap_hybrid.kernels.jit import kernel, subkernel
+from bacap_hybrid.kernels.placement.layout import Board, Search
+from bacap_hybrid.kernels.placement.moves import move
+from bacap_hybrid.kernels.placement.timeline import copy_stay, current, forget_nearby
+from bacap_hybrid.kernels.randomness import below, uniform
+
+# Moves come in bursts around one time, so that the list of nearby stays is short and seldom rebuilt.
+BURST_MOVES = 48
+BURST_SEEDS = 8
+
+
+@kernel
+def anneal(board: Board, search: Search, moves: int, temperature: float, max_size: int) -> None:
+    """Make `moves` moves of up to `max_size` vessels, keeping the best schedule in `search.best`."""
+    state, seeds = board.state, search.seeds
+    first = last = 0
+    for number in range(moves):
+        if number % BURST_MOVES == 0:
+            forget_nearby(state)
+            first = below(state, len(seeds) + BURST_SEEDS - 1) - BURST_SEEDS + 1
+            first, last = max(0, first), min(len(seeds), first + BURST_SEEDS)
+        seed = seeds[first + below(state, last - first)]
+        allowance = -temperature * math.log(1 - uniform(state)) + 1e-9 * state.period_cost
+        if move(board, search, seed, 2 + below(state, max_size - 1), allowance):
+            _note_changes(board, search)
+
+
+@subkernel
+def _note_changes(board: Board, search: Search) -> None:
+    """Only stays that changed since the last best are copied to the next."""
+    state = board.state
+    for turn in range(state.pick_count):
+        index = search.picks[turn].vessel
+        if not board.links[index].changed:
+            board.links[index].changed = True
+            search.changed[state.changed_count] = index
+            state.changed_count += 1
+    if state.cost < state.best_cost - 1e-7 * state.period_cost:
+        for slot in range(state.changed_count):
+            copy_stay(board, search.changed[slot], current(board), search.best)
+            board.links[search.changed[slot]].changed = False
+        state.best_cost, state.changed_count = state.cost, 0
