@@ -11,8 +11,9 @@ __version__ = "0.1.0"
 # Each module is imported when one of its names is first used, as numba and Pyomo are slow to load.
 _EXPORTS = {
     "experiments.cases": ["generate_instance"],
-    "io.instances": ["read_instance", "write_instance"],
+    "io.instances": ["instance_from_records", "read_instance", "write_instance"],
     "io.plans": ["read_plan", "write_plan"],
+    "io.sheets.templates": ["write_template"],
     "planning.result": ["Interrupted", "Result"],
     "planning.solve": ["solve"],
     "problem.assembly": ["make_plan"],

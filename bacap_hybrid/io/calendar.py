@@ -35,6 +35,8 @@ class Calendar:
         """The periods from the start to `moment`. One without a time zone is on the terminal's clock."""
         if moment.tzinfo is None:
             moment = moment.replace(tzinfo=self.start.tzinfo)
+        elif self.start.tzinfo is None:
+            raise InputError(f"{moment} has a time zone, but the terminal has none; give --time-zone")
         minutes = minutes_between(self.start, moment)
         periods = minutes / self.period_minutes
         nearest = round(periods)

@@ -1,9 +1,12 @@
 """Plan files."""
 
 from collections.abc import Iterable
-from pathlib import Path
 
 from bacap_hybrid.io.documents import body_of, read_json, write_document
+from bacap_hybrid.io.sheets.options import SheetOptions
+from bacap_hybrid.io.sheets.plan_reader import read_plan_sheet
+from bacap_hybrid.io.sheets.plan_writer import work_list_path, write_plan_sheet
+from bacap_hybrid.io.sheets.sources import is_sheet, is_workbook, require_data_suffix
 from bacap_hybrid.problem.instance import Instance
 from bacap_hybrid.problem.plan import Plan
 from bacap_hybrid.support.errors import InputError
@@ -12,13 +15,32 @@ from bacap_hybrid.support.files import PathLike, naming, require_writable
 FORMAT = "bacap-plan"
 
 
-def read_plan(path: PathLike, instance: Instance | None = None) -> Plan:
-    """Read a plan, feasible or not."""
+def read_plan(
+    path: PathLike,
+    instance: Instance | None = None,
+    *,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Plan:
+    """Read a plan, feasible or not.
+
+    A spreadsheet needs its `instance`, and may need the other options (docs/spreadsheets.md).
+    """
+    options = SheetOptions(date_order=date_order, decimal=decimal, encoding=encoding)  # type: ignore[arg-type]
     with naming(path):
+        if is_sheet(path):
+            return read_plan_sheet(path, _needed(instance), options)
         return Plan(**body_of(read_json(path), FORMAT))
 
 
 def write_plan(plan: Plan, path: PathLike, instance: Instance | None = None) -> None:
+    """Write JSON or, given the `instance`, a spreadsheet (.csv, .tsv, .xlsx) with a work list per crane."""
+    require_data_suffix(path, "a plan")
+    if is_sheet(path):
+        with naming(path):
+            write_plan_sheet(plan, path, _needed(instance))
+        return
     head: dict[str, object] = {"instance": plan.instance, "status": plan.status}
     if plan.objective is not None:
         head |= {"objective": plan.objective, "lower_bound": plan.lower_bound}
@@ -27,6 +49,14 @@ def write_plan(plan: Plan, path: PathLike, instance: Instance | None = None) -> 
 
 def require_plan_output(path: PathLike, inputs: Iterable[PathLike | None] = ()) -> None:
     """Fail now, and not after a long solve, if no plan can be written to `path`."""
-    if Path(path).suffix.lower() not in ("", ".json", ".csv", ".tsv", ".xlsx"):
-        raise InputError(f"{path}: a plan's name must end in .json, .csv, .tsv or .xlsx")
+    require_data_suffix(path, "a plan")
+    inputs = list(inputs)
     require_writable(path, inputs)
+    if is_sheet(path) and not is_workbook(path):
+        require_writable(work_list_path(path), inputs)
+
+
+def _needed(instance: Instance | None) -> Instance:
+    if instance is None:
+        raise InputError("a plan in a spreadsheet needs its instance, for the dates")
+    return instance

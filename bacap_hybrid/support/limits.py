@@ -17,3 +17,9 @@ SCENARIOS = 100_000
 WORKERS = 256
 #: Repetitions of one method on one problem in an experiment.
 RUNS = 10_000
+#: A CSV file, and what a workbook unpacks to; then the rows and cells in either.
+SHEET_BYTES = 100_000_000
+SHEET_ROWS = 200_000
+SHEET_CELLS = 5_000_000
+#: The years that a date in a spreadsheet may name. Others are slips, or stand for "unknown".
+YEARS = range(1970, 2200)

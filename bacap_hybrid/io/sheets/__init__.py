@@ -1,0 +1,1 @@
+"""Spreadsheets: call lists, histories and plans, as CSV or XLSX."""

@@ -1,0 +1,183 @@
+"""From a call list to an instance."""
+
+import math
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+from bacap_hybrid.io.calendar import Calendar, in_zone
+from bacap_hybrid.io.sheets import headings
+from bacap_hybrid.io.sheets.calls import Call, name_repeat_calls, vessels_of
+from bacap_hybrid.io.sheets.cells import Cells, Reader
+from bacap_hybrid.io.sheets.grid import Grid
+from bacap_hybrid.io.sheets.headings import Role
+from bacap_hybrid.io.sheets.options import SheetOptions
+from bacap_hybrid.io.sheets.table import Table, row_list
+from bacap_hybrid.io.sheets.terminal import Facts, embedded_facts, is_terminal_sheet
+from bacap_hybrid.io.sheets.terminal_times import TerminalTimes, given_start, period_minutes, terminal_zone
+from bacap_hybrid.problem.instance import Instance
+from bacap_hybrid.problem.vessel import Vessel
+from bacap_hybrid.support import limits
+from bacap_hybrid.support.errors import InputError
+
+_COSTS = ("weight", "wait_cost", "late_cost", "position_cost")
+_CRANES = "(cranes?|qcs?|gangs?)"
+CALL_ROLES = {
+    "id": headings.NAME,
+    "arrival": headings.ARRIVAL,
+    "length": headings.LENGTH,
+    "workload": headings.WORKLOAD,
+    "min_cranes": Role((f"(min|minimum|fewest){_CRANES}|{_CRANES}(min|minimum)",)),
+    "max_cranes": Role((f"(max|maximum|most){_CRANES}|{_CRANES}(max|maximum)", f"(noof)?{_CRANES}")),
+    "handling_times": Role(("handlingtimes",)),
+    "handling_time": headings.HANDLING,
+    "departure": headings.DEPARTURE,
+    "tidal": Role(("tidal|tidebound|tidedependent",)),
+    "quay_range": Role(("quayrange",)),
+    "pinned_position": Role(("pinnedposition",)),
+    "pinned_start": Role(("pinnedstart",), dated=True),
+    "due": Role(("(due|deadline)(date|time)?",), dated=True),
+    "preferred_position": Role(("preferredposition",)),
+    # "Weight (t)" is the cargo's, and not the call's in the objective.
+    **{key: Role((key.replace("_", ""),), unitless=True) for key in _COSTS},
+}
+_WORK = ("workload", "handling_time", "departure", "handling_times")
+
+
+def instance_from_grids(
+    grids: Sequence[Grid], given: Facts, options: SheetOptions, *, name: str, source: str
+) -> Instance:
+    """`given` overrules any facts in the sheets themselves; `name` is used if neither has one."""
+    facts = {"name": name, **embedded_facts(grids), **given}
+    table = _call_table([grid for grid in grids if not is_terminal_sheet(grid)], options, facts)
+    start = given_start(facts, options)
+    calls, date_order = _read_calls(table, facts, start)
+    calendar = _calendar(table, calls, facts, start)
+    times = TerminalTimes(calendar, options.replace(date_order=date_order), table.notes)
+    terminal = _empty_terminal(times.in_periods(facts))
+    name_repeat_calls(table, calls)
+    vessels = vessels_of(table, calls, terminal, calendar)
+    table.settle_faults()
+    instance = terminal.replace(vessels=vessels)
+    _note_doubts(table, instance, facts)
+    table.tell(f"Read {len(vessels):,} call{'s' * (len(vessels) > 1)} from {source}")
+    return instance
+
+
+def _call_table(grids: Sequence[Grid], options: SheetOptions, facts: Facts) -> Table:
+    table = Table(grids, CALL_ROLES, options)
+    for keys in (["arrival"], ["length"], _WORK):
+        table.require(*keys)
+    if "quay_length" not in facts:
+        raise InputError("a call list needs the quay's length: give --quay-length, or a --terminal file")
+    if "cranes" not in facts:
+        if not {"handling_time", "departure"} & set(table.columns):
+            raise InputError("a workload needs the number of cranes: give --cranes and --productivity")
+        keys = [
+            key for key in ("workload", "min_cranes", "max_cranes", "handling_times") if key in table.columns
+        ]
+        if keys:
+            table.notes.append(
+                f"Without --cranes only berths are planned, and {', '.join(keys)} is not used."
+            )
+        table.columns = {key: group for key, group in table.columns.items() if key not in keys}
+    table.select_rows()
+    if len(table.rows) > limits.VESSELS:
+        raise InputError(f"it has {len(table.rows):,} calls; the limit is {limits.VESSELS:,} vessels")
+    if "id" not in table.columns:
+        table.notes.append('No column names the vessels, so rows do; give --column "id=HEADER".')
+    return table
+
+
+def _read_calls(table: Table, facts: Facts, start: datetime | None) -> tuple[list[Call], str | None]:
+    """The rows' values, and the order of day and month if the dates prove it."""
+    numeric = [key for key in table.columns if key not in ("id", "tidal") and not CALL_ROLES[key].dated]
+    cells = Cells(table, numeric, start.tzinfo if start else terminal_zone(facts), period_minutes(facts))
+    readers: dict[str, Reader] = {
+        "id": cells.text,
+        **dict.fromkeys(("arrival", "pinned_start", "due"), cells.moment),
+        **dict.fromkeys(("length", "pinned_position", "preferred_position"), cells.metres),
+        **dict.fromkeys(("workload", "min_cranes", "max_cranes", *_COSTS), cells.number),
+        **dict.fromkeys(("handling_times", "quay_range"), cells.numbers),
+        "tidal": cells.truth,
+    }
+    calls = []
+    for row in table.rows:
+        values = cells.read_row(row, readers, required=("id", "arrival", "length"))
+        # A stay is needed only for want of a workload, so an ETD of "TBA" beside one is no fault.
+        for key, reader in (("handling_time", cells.duration), ("departure", cells.moment)):
+            if not any(work in values for work in _WORK):
+                values |= cells.read_row(row, {key: reader})
+        calls.append(Call(row, {"id": f"row {row.number}", **values}))
+    for key in {"handling_time", "departure"} & set(table.columns):
+        if not table.faults and all(
+            any(work in call.values for work in _WORK if work != key) for call in calls
+        ):
+            del table.columns[key]
+    return calls, cells.date_order
+
+
+def _calendar(table: Table, calls: Sequence[Call], facts: Facts, start: datetime | None) -> Calendar | None:
+    """Unless it is given, period 0 is the midnight before the first arrival. It is put into `facts`."""
+    moments = [value for call in calls for value in call.values.values() if isinstance(value, datetime)]
+    if not moments:
+        table.notes.append("Times are read as periods from 0, and not as dates.")
+        return Calendar(start, period_minutes(facts)) if start else None
+    zones = {moment.tzinfo for moment in moments}
+    if None in zones and len(zones) > 1:
+        raise InputError(
+            "some times name a time zone and some don't; give that of the others with --time-zone"
+        )
+    if len(zones) == 1 and (name := getattr(moments[0].tzinfo, "key", None)):
+        facts.setdefault("time_zone", name)
+    arrivals = [call.values["arrival"] for call in calls if isinstance(call.values.get("arrival"), datetime)]
+    first = min(arrivals or moments)
+    zone = terminal_zone(facts) or first.tzinfo
+    if start is None or (zone and not start.tzinfo):
+        if zone:
+            first = in_zone(first, zone)
+        start = start or first.replace(hour=0, minute=0, second=0, microsecond=0)
+        start = in_zone(start, zone) if zone else start
+        facts["start_date"] = start.isoformat(timespec="auto" if start.second else "minutes")
+    calendar = Calendar(start, period_minutes(facts))
+    clock = f"in {zone}" if zone else "without clock changes (see --time-zone)"
+    table.notes.append(
+        f"Period 0 is {calendar.text(0)}, {clock}; "
+        f"arrivals round up to periods of {calendar.period_minutes:g} minutes."
+    )
+    _note_odd_arrivals(table, calls)
+    return calendar
+
+
+def _note_odd_arrivals(table: Table, calls: Sequence[Call]) -> None:
+    dated = [(call.row, when) for call in calls if isinstance(when := call.values.get("arrival"), datetime)]
+    if not dated:
+        return
+    if all(when.hour == when.minute == 0 for _, when in dated):
+        table.notes.append(
+            'Every arrival is at midnight. If the times are apart, give --column "arrival=DATE+TIME".'
+        )
+    middle = sorted(when for _, when in dated)[len(dated) // 2]
+    if far := [row for row, when in dated if abs(when - middle).days > 300]:
+        table.notes.append(f"Check the year in {row_list(far)}: far from most other arrivals.")
+
+
+def _empty_terminal(facts: Facts) -> Instance:
+    """The facts, checked. An instance needs a vessel, so it holds one that fits any terminal."""
+    work: dict[str, Any] = {"handling_time": 1}
+    if facts.get("cranes") is not None:
+        work = {"workload": math.ulp(0), "min_cranes": 1, "max_cranes": 1}
+    return Instance(**facts, vessels=(Vessel(id="probe", arrival=0, length=0.001, **work),))
+
+
+def _note_doubts(table: Table, instance: Instance, facts: Facts) -> None:
+    if (
+        "workload" in table.columns
+        and "productivity" not in facts
+        and table.columns["workload"][0].text != "workload"
+    ):
+        longest = max(map(instance.shortest_stay, instance.vessels))
+        table.notes.append(
+            f"A crane is taken to do 1 unit of work a period, so the longest stay is {longest:,} "
+            "periods or more. If the work is in moves, give the moves per crane and period with --productivity."
+        )

@@ -1,0 +1,106 @@
+"""The cells of a sheet, whatever file they come from or go to."""
+
+import json
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from bacap_hybrid.support import limits
+from bacap_hybrid.support.errors import InputError
+
+#: `None`, text, a number, a truth value, a date and time, a time of day or a duration.
+Cell = Any
+SERIAL_EPOCH = datetime(1899, 12, 30)
+
+_INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f-\x84\x86-\x9f\u200b\ufeff\ufffe\uffff]")
+_QUOTED = re.compile(r'text:(".*")')
+
+
+class Row(NamedTuple):
+    """`number` is the one that a spreadsheet program shows."""
+
+    number: int
+    cells: tuple[Cell, ...]
+
+    def cell(self, column: int) -> Cell:
+        return self.cells[column] if column < len(self.cells) else None
+
+    @property
+    def filled(self) -> list[Cell]:
+        return [cell for cell in self.cells if cell is not None]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The rows of one sheet that aren't empty. Only a workbook's sheets have a `name`."""
+
+    rows: list[Row]
+    name: str | None = None
+    delimiter: str | None = None
+    epoch: datetime = SERIAL_EPOCH
+    notes: list[str] = field(default_factory=list)
+
+
+class Sheet(NamedTuple):
+    """A table to write."""
+
+    name: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+
+
+def collect_rows(lines: Iterable[Sequence[Cell]]) -> list[Row]:
+    """Number the lines, tidy their text and leave out the empty ones."""
+    rows: list[Row] = []
+    size = 0
+    for number, line in enumerate(lines, 1):
+        size += len(line)
+        if size > limits.SHEET_CELLS:
+            raise InputError(f"it has more than the limit of {limits.SHEET_CELLS:,} cells")
+        cells = tuple((tidy(cell) or None) if isinstance(cell, str) else cell for cell in line)
+        if any(cell is not None for cell in cells):
+            rows.append(Row(number, cells))
+            require_few_rows(len(rows))
+    return rows
+
+
+def require_few_rows(count: int) -> None:
+    if count > limits.SHEET_ROWS:
+        raise InputError(f"it has more than the limit of {limits.SHEET_ROWS:,} rows")
+
+
+def tidy(text: str) -> str:
+    """Text as it looks: single spaces, composed accents and nothing invisible."""
+    if not (text.isascii() and text.isprintable()):
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    return " ".join(text.split())
+
+
+def name_cell(name: str) -> str:
+    """A name as it must be written to be read back exactly, even if `tidy` would change it."""
+    if tidy(name) == name and not re.search(r'^text:"|_x[0-9A-Fa-f]{4}_', name):  # XLSX reads _x0041_ as A
+        return name
+    return "text:" + json.dumps(name).replace(" ", r"\u0020").replace("_", r"\u005f").replace(
+        "\x7f", r"\u007f"
+    )
+
+
+def cell_text(cell: Cell) -> str:
+    """A cell as a name; the reverse of `name_cell`."""
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    if isinstance(cell, str) and (quoted := _QUOTED.fullmatch(cell)):
+        try:
+            return json.loads(quoted[1])
+        except ValueError:
+            return cell
+    return "" if cell is None else str(cell)
+
+
+def shown(cell: Cell) -> str:
+    """A cell as a message quotes it."""
+    text = cell_text(cell)
+    return repr(text if len(text) <= 60 else text[:57] + "...")

@@ -1,0 +1,69 @@
+"""Files for a planner to fill in."""
+
+from pathlib import Path
+
+from bacap_hybrid.io.sheets.delimited import write_delimited
+from bacap_hybrid.io.sheets.grid import Cell, Sheet
+from bacap_hybrid.io.sheets.sources import WRITTEN_SUFFIXES, is_workbook
+from bacap_hybrid.io.sheets.terminal import CALL_LIST_FORMAT, TERMINAL_SHEET
+from bacap_hybrid.io.sheets.workbook import write_workbook
+from bacap_hybrid.support.errors import InputError
+from bacap_hybrid.support.files import PathLike, write_text
+
+_HEADER = ["Vessel", "ETA", "LOA (m)", "Moves", "Min cranes", "Max cranes"]
+_CALLS: list[list[Cell]] = [
+    ["First example", "2025-03-10 06:00", 294, 1200, 2, 4],
+    ["Second example", "2025-03-10 09:30", 168.5, 400, None, None],
+]
+_FACTS: list[list[Cell]] = [
+    ["format", CALL_LIST_FORMAT],
+    ["version", 1],
+    ["quay_length", 800, "metres"],
+    ["cranes", 6],
+    ["productivity", 25, "moves per crane and period"],
+    ["period_minutes", 60],
+    ["crane_gap", 0, "least metres between working cranes"],
+    ["vessel_gap", 0, "least metres between hulls"],
+    ["time_zone", None, "such as Europe/Athens"],
+    ["tide_windows", None, None, "first and last time to berth; one row for each window"],
+    ["cranes_down", None, None, None, "crane, from, until; one row for each stop"],
+    ["closures", None, None, None, None, "from metre, to metre, from, until; one row for each"],
+]
+_TERMINAL = """\
+format = "bacap-terminal"
+version = 1
+
+quay_length = 800  # metres
+cranes = 6         # leave out to plan berths only, from ETD or handling hours
+productivity = 25  # moves per crane and period
+# period_minutes = 60
+# crane_gap = 30
+# vessel_gap = 15
+# time_zone = "Europe/Athens"
+# tide_windows = [["2025-03-10 04:10", "2025-03-10 11:40"]]  # or a file: "tides.csv"
+# cranes_down = [[2, "2025-03-11 06:00", "2025-03-11 14:00"]]
+# closures = [{ quay_range = [0, 120], periods = ["2025-03-12 00:00", "2025-03-13 00:00"] }]
+# date_order = "dmy"
+
+# [columns]
+# id = "Schiff"
+# workload = "Löschen+Laden"
+
+# [filter]
+# Quay = "North"
+"""
+
+
+def write_template(path: PathLike) -> None:
+    """Write a call list with two example rows (.csv, .tsv, .xlsx), or a terminal file (.toml)."""
+    suffix = Path(path).suffix.lower()
+    if suffix == ".toml":
+        write_text(path, _TERMINAL)
+    elif suffix not in WRITTEN_SUFFIXES:
+        raise InputError(f"{path}: a template's name must end in .csv, .tsv, .xlsx or .toml")
+    elif is_workbook(path):
+        write_workbook(
+            path, [Sheet("Calls", _HEADER, _CALLS), Sheet(TERMINAL_SHEET, ["key", "value"], _FACTS)]
+        )
+    else:
+        write_delimited(path, [*([f"# {key}", *values] for key, *values in _FACTS), _HEADER, *_CALLS])

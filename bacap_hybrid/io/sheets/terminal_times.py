@@ -1,0 +1,182 @@
+"""The terminal's times (start, tides, closures, maintenance, horizon), from dates to periods."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date, datetime, tzinfo
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from bacap_hybrid.io.calendar import Calendar, in_zone
+from bacap_hybrid.io.sheets.cells import Cells, on_clock
+from bacap_hybrid.io.sheets.dates import date_order_of, parse_date
+from bacap_hybrid.io.sheets.headings import Role
+from bacap_hybrid.io.sheets.options import SheetOptions
+from bacap_hybrid.io.sheets.sources import read_grids
+from bacap_hybrid.io.sheets.table import Table, log
+from bacap_hybrid.io.sheets.terminal import FACTS, Facts
+from bacap_hybrid.problem.instance import Instance
+from bacap_hybrid.support.errors import InputError
+from bacap_hybrid.support.files import PathLike, naming
+from bacap_hybrid.support.records import checked_number
+
+_TIDE_ROLES = {
+    "first": Role(("(tide|window)?(from|first|start|begin|opens?)(date|time)?",), dated=True),
+    "last": Role(("(tide|window)?(to|until|last|end|closes?)(date|time)?",), dated=True),
+}
+
+
+def terminal_zone(facts: Facts) -> tzinfo | None:
+    name = facts.get("time_zone")
+    try:
+        return None if name is None else ZoneInfo(name)
+    except (KeyError, ValueError, OSError, TypeError):
+        raise InputError(f"time_zone must be a name like Europe/Athens or UTC, not {name!r}") from None
+
+
+def period_minutes(facts: Facts) -> float:
+    return checked_number(facts.get("period_minutes", 60), 0.001, 60 * 24 * 31, name="period_minutes")
+
+
+def given_start(facts: Facts, options: SheetOptions) -> datetime | None:
+    """The date of period 0, if the facts have one. It is left in them as ISO text."""
+    if (value := facts.get("start_date")) is None:
+        return None
+    try:
+        start = datetime.fromisoformat(value)
+    except (TypeError, ValueError):
+        with naming("start_date"):
+            start = parse_date(value, options.date_order or date_order_of([value])[0])
+        facts["start_date"] = start.isoformat()
+    zone = terminal_zone(facts)
+    return in_zone(start, zone) if zone else start
+
+
+def with_facts(instance: Instance, facts: Facts, options: SheetOptions) -> Instance:
+    """The instance with some of its terminal's facts replaced."""
+    facts = {**{key: getattr(instance, key) for key in FACTS}, **facts}
+    start = given_start(facts, options)
+    notes: list[str] = []
+    times = TerminalTimes(Calendar(start, period_minutes(facts)) if start else None, options, notes)
+    changed = instance.replace(**times.in_periods(facts))
+    for note in notes:
+        log.warning("%s", note)
+    return changed
+
+
+class TerminalTimes:
+    """Turns dates into periods so that no plan uses time that isn't there: tides shrink, closures grow."""
+
+    def __init__(self, calendar: Calendar | None, options: SheetOptions, notes: list[str]) -> None:
+        self.calendar, self.options, self.notes = calendar, options, notes
+        self.order: str | None = options.date_order
+
+    def in_periods(self, facts: Facts) -> Facts:
+        """Whatever has the wrong shape is passed on, for the instance to name the fault."""
+        facts = dict(facts)
+        if isinstance(table := facts.get("tide_windows"), str | os.PathLike):
+            facts["tide_windows"] = self._tide_table(table)
+        steps: dict[str, Callable[[Any], Any]] = {
+            "horizon": lambda value: self._period(value, Calendar.round_down),
+            "tide_windows": lambda windows: self._tides(windows, facts.get("tide_cycle")),
+            "closures": lambda closures: list(self._closures(closures)),
+            "cranes_down": lambda stops: list(self._stops(stops)),
+        }
+        self.order = self.options.date_order or date_order_of(_texts([facts.get(key) for key in steps]))[0]
+        for key, step in steps.items():
+            if key in facts and (key == "horizon" or isinstance(facts[key], list | tuple)):
+                with naming(key):
+                    facts[key] = step(facts[key])
+        return facts
+
+    def _period(self, value: Any, rounding: Callable[[Calendar, datetime], float]) -> Any:
+        if not _is_dated(value):
+            return value
+        moment = parse_date(value, self.order)
+        if self.calendar is None:
+            raise InputError("a date needs dates in the call list, or --start-date")
+        return rounding(self.calendar, on_clock(moment, self.calendar.start.tzinfo))
+
+    def _tides(self, windows: Sequence[Any], cycle: Any) -> list[Any]:
+        kept: list[Any] = []
+        lost = 0
+        for window in windows:
+            if not _has_dates(window, 2):
+                kept.append(window)
+                continue
+            self._require_rising(window)
+            first, last = (
+                self._period(window[0], Calendar.round_up),
+                self._period(window[1], Calendar.round_down),
+            )
+            if first <= last and isinstance(cycle, int) and cycle > 0:
+                first, last = first % cycle, first % cycle + min(last - first, cycle - 1)
+                kept += [[first, last]] if last < cycle else [[first, cycle - 1], [0, last - cycle]]
+            elif max(first, 0) <= last:
+                kept.append([max(first, 0), last])
+            else:
+                lost += 1
+        if lost and not kept:  # no windows at all would mean that the tide is always open
+            raise InputError("no period starts within any of them")
+        if lost:
+            self.notes.append(f"Left out {lost} tide window{'s' * (lost > 1)} in which no period starts.")
+        return kept
+
+    def _closures(self, closures: Sequence[Any]) -> Iterator[Any]:
+        for closure in closures:
+            if not (isinstance(closure, dict) and _has_dates(closure.get("periods"), 2)):
+                yield closure
+            elif periods := self._outage(closure["periods"]):
+                yield {**closure, "periods": periods}
+
+    def _stops(self, stops: Sequence[Any]) -> Iterator[Any]:
+        for stop in stops:
+            if not _has_dates(stop, 3):
+                yield stop
+            elif periods := self._outage(stop[1:]):
+                yield [stop[0], *periods]
+
+    def _outage(self, span: Sequence[Any]) -> list[int] | None:
+        """Every period that the time from `span[0]` until `span[1]` touches."""
+        self._require_rising(span)
+        first = self._period(span[0], Calendar.round_down)
+        last = self._period(span[1], lambda calendar, moment: calendar.round_up(moment) - 1)
+        if last < max(first, 0):
+            self.notes.append(f"Left out the outage that ends {span[1]}: it touches no period.")
+            return None
+        return [max(first, 0), last]
+
+    def _require_rising(self, span: Sequence[Any]) -> None:
+        if not all(map(_is_dated, span)):
+            raise InputError(f"{span[0]} to {span[1]} mixes a date and a period")
+        if self._period(span[0], Calendar.period) > self._period(span[1], Calendar.period):
+            raise InputError(f"{span[0]} to {span[1]} ends before it begins")
+
+    def _tide_table(self, path: PathLike) -> list[list[Any]]:
+        options = SheetOptions(date_order=self.options.date_order, encoding=self.options.encoding)
+        with naming(path):
+            table = Table(read_grids(path, options), _TIDE_ROLES, options)
+            if len(table.columns) < 2:
+                raise InputError("a tide table needs the columns From and To")
+            table.select_rows()
+            cells = Cells(table, [], self.calendar.start.tzinfo if self.calendar else None)
+            readers = dict.fromkeys(_TIDE_ROLES, cells.moment)
+            windows = [list(cells.read_row(row, readers, required=readers).values()) for row in table.rows]
+            table.settle_faults()
+        self.notes += [f"Read {len(windows)} tide windows from {path}.", *table.notes]
+        return windows
+
+
+def _is_dated(value: Any) -> bool:
+    return isinstance(value, str | date)
+
+
+def _has_dates(item: Any, size: int) -> bool:
+    return isinstance(item, list | tuple) and len(item) == size and any(map(_is_dated, item[-2:]))
+
+
+def _texts(value: Any) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, list | tuple | dict):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _texts(item)
