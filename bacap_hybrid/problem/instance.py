@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
+from zoneinfo import ZoneInfo
 
 from pydantic import BeforeValidator, PlainValidator, model_validator
 
@@ -33,6 +34,13 @@ def _iso_date(value: Any) -> str:
     except (TypeError, ValueError):
         raise InputError(f"must be an ISO date and time like 2024-03-01T06:00, not {value!r}") from None
     return text
+
+
+def _time_zone(value: Any) -> str:
+    try:
+        return ZoneInfo(value).key
+    except (KeyError, OSError, TypeError, ValueError):
+        raise InputError(f"must be a time zone like Europe/Athens, not {value!r}") from None
 
 
 class Closure(Record):
@@ -64,6 +72,7 @@ class Instance(Record):
     closures: tuple[Closure, ...] = ()
     cranes_down: tuple[tuple[CraneCount, Period, Period], ...] = ()
     start_date: Annotated[str, PlainValidator(_iso_date)] | None = None
+    time_zone: Annotated[str, PlainValidator(_time_zone)] | None = None
     period_minutes: Annotated[float, number(0, 60 * 24 * 31, positive=True)] = 60
     vessels: Annotated[tuple[Vessel, ...], BeforeValidator(_not_too_many)]
 
