@@ -26,6 +26,7 @@ _INK, _TIDE, _WAIT = "#1b2a38", "#e6e3dc", "#b35900"
 _CLOSURE = {"facecolor": "white", "edgecolor": "#555555", "hatch": "////", "linewidth": 0.6}
 #: Inches: the widest picture, and the room that a small vessel needs for its name.
 _WIDEST, _NAME_WIDTH, _NAME_HEIGHT = 20, 0.36, 0.3
+_LETTER_WIDTH = 0.055
 _MOST_STRIPS = 8
 
 
@@ -61,7 +62,12 @@ def save_figure(figure: Figure, path: PathLike) -> None:
 
 
 def _width(scene: Scene) -> float:
-    return max(9, _NAME_WIDTH * (scene.last - scene.first) / scene.small_stay())
+    """Long names are written upright where hulls are tall enough; elsewhere they need more width."""
+    words = sorted(len(word) for hull in scene.hulls for word in hull.visit.id.split())
+    name = _LETTER_WIDTH * (words[len(words) * 3 // 4] if words else 0)
+    tall = (_height(scene) - 1) * scene.small_length() / scene.instance.quay_length
+    room = _NAME_WIDTH if name < 1.5 * tall else max(_NAME_WIDTH, 1.4 * name)
+    return max(9, room * (scene.last - scene.first) / scene.small_stay())
 
 
 def _height(scene: Scene) -> float:
@@ -105,7 +111,7 @@ def _draw_hulls(ax: Axes, scene: Scene) -> None:
         PolyCollection(outlines, facecolor="none", edgecolor=_INK, lw=0.7, zorder=4, gid="hulls")
     )
     ax.add_collection(
-        LineCollection(waits, colors=_WAIT, linewidth=0.9, linestyle=":", zorder=3.5, gid="waits")
+        LineCollection(waits, colors=_WAIT, linewidth=0.9, linestyle=":", zorder=2 if scene.crowded else 3.5, gid="waits")
     )
 
 

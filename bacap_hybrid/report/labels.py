@@ -54,13 +54,23 @@ def _not_in(font_file: str, letters: frozenset[str]) -> frozenset[str]:
     return frozenset(letter for letter in letters if not font.get_char_index(ord(letter)))
 
 
+def _in_two_lines(name: str) -> str:
+    spaces = [at for at, letter in enumerate(name) if letter == " "]
+    if not spaces:
+        return name
+    middle = min(spaces, key=lambda at: abs(at - len(name) / 2))
+    return f"{name[:middle]}\n{name[middle + 1 :]}"
+
+
 class HullLabel(Text):
     """A vessel's name and cranes. It is laid out when drawn, so it suits any size of axes and any zoom."""
 
     def __init__(self, ax: Axes, box: Bbox, name: str, cranes: str, **style: Any) -> None:
         self._box = box
         name = printable(name)
-        self._wordings = [f"{name}\n{cranes}", f"{name} · {cranes}", name] if cranes else [name]
+        self._names = list(dict.fromkeys([name, _in_two_lines(name)]))
+        in_full = [f"{name} · {cranes}", *(f"{lines}\n{cranes}" for lines in self._names)] if cranes else []
+        self._wordings = [*in_full, *self._names]
         super().__init__(box.x0, box.y0, self._wordings[0], ha="center", va="center", **style)
         self.set(clip_on=True, in_layout=False, linespacing=1.05, zorder=5)
         self._ax = ax
@@ -83,7 +93,7 @@ class HullLabel(Text):
             wide, high = max(extent.width, 1), max(extent.height, 1)
             for rotation, (across, up) in ((0, (wide, high)), (90, (high, wide))):
                 size = _LARGEST * min(1, 0.92 * room.width / across, 0.92 * room.height / up)
-                complete = wording != self._wordings[-1]
+                complete = wording not in self._names
                 worth = size * (0.8 if rotation else 1) + (100 * (1 + complete) if size >= _SMALLEST else 0)
                 layouts.append((worth, size, wording, rotation))
         _, size, wording, rotation = max(layouts, key=lambda layout: layout[0])

@@ -47,6 +47,11 @@ class Scene:
     def most_cranes(self) -> int:
         return max((shift.cranes for hull in self.hulls for shift in hull.shifts), default=0)
 
+    @property
+    def crowded(self) -> bool:
+        """Whether the lines of waiting vessels should pass behind the hulls, to keep clear of names."""
+        return len(self.hulls) > 30
+
     def closed_tides(self) -> list[tuple[int, int]]:
         spans = list(islice(self.instance.tides.closed_spans(self.first, self.last), _MOST_TIDES + 1))
         return spans if len(spans) <= _MOST_TIDES else []

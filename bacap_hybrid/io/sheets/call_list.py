@@ -179,5 +179,5 @@ def _note_doubts(table: Table, instance: Instance, facts: Facts) -> None:
         longest = max(map(instance.shortest_stay, instance.vessels))
         table.notes.append(
             f"A crane is taken to do 1 unit of work a period, so the longest stay is {longest:,} "
-            "periods or more. If the work is in moves, give the moves per crane and period with --productivity."
+            "periods or more. For moves, give those per crane and period with --productivity."
         )

@@ -1,0 +1,123 @@
+"""The page's charts as boxes placed in percent, so that zooming is only a change of width."""
+
+import math
+import unicodedata
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from bacap_hybrid.io.calendar import calendar_of
+from bacap_hybrid.report.scene import Hull, Scene
+from bacap_hybrid.report.ticks import date_ticks, round_ticks
+from bacap_hybrid.report.usage import Steps
+
+#: Pixels: the chart's width when it fits a screen or a printed page, and its greatest height on each.
+_WIDTH, _SCREEN_HEIGHT, _PAGE_HEIGHT = 950, 760, 530
+_LETTER_HEIGHT, _TICK_WIDTH = 8, 70
+_MOST_DOUBLINGS, _MOST_PAGES = 7, 40
+
+
+class Placed(NamedTuple):
+    number: int
+    hull: Hull
+    #: The width of the name's longest word, in ems.
+    word: float
+
+
+@dataclass(frozen=True)
+class Pane:
+    """The periods `[first, last)` of a scene, `height` pixels high, with time marks for each zoom."""
+
+    scene: Scene
+    first: int
+    last: int
+    height: int
+    zooms: int = 1
+
+    def across(self, start: float, end: float | None = None) -> str:
+        span = self.last - self.first
+        width = "" if end is None else f"width:{_percent(end - start, span)};"
+        return f"left:{_percent(start - self.first, span)};{width}"
+
+    def up(self, low: float, high: float | None = None) -> str:
+        quay = self.scene.instance.quay_length
+        height = "" if high is None else f"height:{_percent(high - low, quay)};"
+        return f"bottom:{_percent(low, quay)};{height}"
+
+    def shows(self, start: float, end: float) -> bool:
+        return start < self.last and end > self.first
+
+    def clip(self, start: int, end: int) -> tuple[int, int]:
+        return max(start, self.first), min(end, self.last)
+
+    def hulls(self) -> list[Placed]:
+        return [
+            Placed(number, hull, _longest_word(hull.visit.id))
+            for number, hull in enumerate(self.scene.hulls)
+            if self.shows(min(hull.vessel.arrival, hull.visit.start), hull.visit.end)
+        ]
+
+    def time_ticks(self, zoom: int) -> list[tuple[float, str]]:
+        most = _WIDTH * 2**zoom // _TICK_WIDTH
+        span = self.last - self.first
+        if calendar := calendar_of(self.scene.instance):
+            ticks = date_ticks(calendar, self.first, self.last, most)
+        else:
+            ticks = round_ticks(self.first, self.last, min(most, span))
+        return [(period, label) for period, label in ticks if period < self.last - span / most / 2]
+
+    def quay_ticks(self) -> list[tuple[float, str]]:
+        return round_ticks(0, self.scene.instance.quay_length, self.height // 35)
+
+    def outline(self, steps: Steps, top: float) -> str:
+        """An SVG path of the steps, in a box of 100 by 100."""
+        level = next((amount for period, amount in reversed(steps) if period <= self.first), 0)
+        path = f"M0 100V{100 - 100 * level / top:.2f}"
+        for period, amount in steps:
+            if self.first < period < self.last:
+                path += f"H{100 * (period - self.first) / (self.last - self.first):.4f}V{100 - 100 * amount / top:.2f}"
+        return path + "H100V100"
+
+
+def screen_pane(scene: Scene) -> tuple[Pane, int]:
+    """The chart to zoom into, and the zoom at which to open it so that most names can be read."""
+    height = _height(scene, _SCREEN_HEIGHT)
+    opening = min(_MOST_DOUBLINGS, max(0, math.ceil(math.log2(0.8 * _widths_needed(scene, height)))))
+    zooms = min(_MOST_DOUBLINGS, opening + 3) + 1
+    return Pane(scene, scene.first, scene.last, height, zooms), opening
+
+
+def printed_panes(scene: Scene) -> list[Pane]:
+    height = _height(scene, _PAGE_HEIGHT)
+    strips = scene.strips(min(_MOST_PAGES, math.ceil(_widths_needed(scene, height))))
+    panes = [Pane(scene, first, last, height) for first, last in strips]
+    return [pane for pane in panes if pane.hulls()]
+
+
+def _height(scene: Scene, most: int) -> int:
+    return round(min(most, max(380, 45 * scene.instance.quay_length / scene.small_length())))
+
+
+def _widths_needed(scene: Scene, height: int) -> float:
+    """How many pages wide the chart must be for nine names in ten to fit, across or upright."""
+    needs = []
+    for hull in scene.hulls:
+        word = _LETTER_HEIGHT * _longest_word(hull.visit.id)
+        high = height * hull.vessel.length / scene.instance.quay_length
+        if high > word:
+            wide = 2 * _LETTER_HEIGHT
+        else:
+            wide = word + _LETTER_HEIGHT * (0.5 if high > 2.4 * _LETTER_HEIGHT else 2)
+        needs.append(wide / max(1, hull.visit.end - hull.visit.start))
+    pixels_a_period = sorted(needs)[len(needs) * 9 // 10] if needs else 1
+    return pixels_a_period * (scene.last - scene.first) / _WIDTH
+
+
+def _longest_word(name: str) -> float:
+    widths = (
+        sum(1 if unicodedata.east_asian_width(letter) in "WF" else 0.68 for letter in word) for word in name.split()
+    )
+    return min(12, max(widths, default=1))
+
+
+def _percent(part: float, whole: float) -> str:
+    return f"{100 * part / whole:.4f}%"

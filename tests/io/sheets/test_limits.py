@@ -1,0 +1,44 @@
+import zipfile
+
+import pytest
+
+from bacap_hybrid import InputError, read_instance
+from bacap_hybrid.support import limits
+
+HEADER, ROW = "Ship,ETA,LOA,Hours\n", "A,2025-03-10 06:00,100,5\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "settings", "cause"),
+    [
+        (ROW.replace("2025", "9999"), {}, "year 9999; the limit"),
+        (ROW, {"quay_length": 1e18}, "quay_length must be at most"),
+        (ROW, {"start_date": "1980-01-01", "period_minutes": 1}, "the limit is 10,000,000"),
+        (ROW.replace(",5", ",1e12"), {}, "handling_time must be at most"),
+        (ROW.replace("100", "1e999"), {}, "not a number"),
+        (ROW * (limits.VESSELS + 1), {}, "the limit is 20,000 vessels"),
+        (ROW * (limits.SHEET_ROWS + 1), {}, "limit of 200,000 rows"),
+    ],
+    ids=["year", "quay", "periods", "stay", "infinity", "vessels", "rows"],
+)
+def test_past_a_limit_the_cause_is_named(tmp_path, text, settings, cause):
+    (tmp_path / "calls.csv").write_text(HEADER + text)
+    with pytest.raises(InputError, match=cause):
+        read_instance(tmp_path / "calls.csv", **{"quay_length": 500, **settings})
+
+
+def test_a_workbook_is_measured_before_it_is_unpacked(tmp_path):
+    with (
+        zipfile.ZipFile(tmp_path / "calls.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        archive.open("xl/worksheets/sheet1.xml", "w") as part,
+    ):
+        for _ in range(limits.SHEET_BYTES // 10**6 + 1):
+            part.write(bytes(10**6))
+    with pytest.raises(InputError, match="unpacks to 101 MB"):
+        read_instance(tmp_path / "calls.xlsx", quay_length=500)
+
+
+def test_a_terminal_file_nested_too_deeply(tmp_path):
+    (tmp_path / "terminal.toml").write_text("tide_windows = " + "[" * 5000 + "]" * 5000)
+    with pytest.raises(InputError, match="nested"):
+        read_instance(tmp_path / "calls.csv", terminal=tmp_path / "terminal.toml")
