@@ -111,7 +111,9 @@ def _draw_hulls(ax: Axes, scene: Scene) -> None:
         PolyCollection(outlines, facecolor="none", edgecolor=_INK, lw=0.7, zorder=4, gid="hulls")
     )
     ax.add_collection(
-        LineCollection(waits, colors=_WAIT, linewidth=0.9, linestyle=":", zorder=2 if scene.crowded else 3.5, gid="waits")
+        LineCollection(
+            waits, colors=_WAIT, linewidth=0.9, linestyle=":", zorder=2 if scene.crowded else 3.5, gid="waits"
+        )
     )
 
 

@@ -19,8 +19,9 @@ _MOST_DOUBLINGS, _MOST_PAGES = 7, 40
 class Placed(NamedTuple):
     number: int
     hull: Hull
-    #: The width of the name's longest word, in ems.
+    #: In ems, the width of the label's longest word, and of all of it.
     word: float
+    line: float
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ class Pane:
 
     def hulls(self) -> list[Placed]:
         return [
-            Placed(number, hull, _longest_word(hull.visit.id))
+            Placed(number, hull, *_label_widths(hull))
             for number, hull in enumerate(self.scene.hulls)
             if self.shows(min(hull.vessel.arrival, hull.visit.start), hull.visit.end)
         ]
@@ -74,7 +75,8 @@ class Pane:
         path = f"M0 100V{100 - 100 * level / top:.2f}"
         for period, amount in steps:
             if self.first < period < self.last:
-                path += f"H{100 * (period - self.first) / (self.last - self.first):.4f}V{100 - 100 * amount / top:.2f}"
+                path += f"H{100 * (period - self.first) / (self.last - self.first):.4f}"
+                path += f"V{100 - 100 * amount / top:.2f}"
         return path + "H100V100"
 
 
@@ -101,22 +103,22 @@ def _widths_needed(scene: Scene, height: int) -> float:
     """How many pages wide the chart must be for nine names in ten to fit, across or upright."""
     needs = []
     for hull in scene.hulls:
-        word = _LETTER_HEIGHT * _longest_word(hull.visit.id)
+        word, line = (_LETTER_HEIGHT * ems for ems in _label_widths(hull))
         high = height * hull.vessel.length / scene.instance.quay_length
-        if high > word:
-            wide = 2 * _LETTER_HEIGHT
-        else:
-            wide = word + _LETTER_HEIGHT * (0.5 if high > 2.4 * _LETTER_HEIGHT else 2)
+        lines = max(1, high // (1.4 * _LETTER_HEIGHT))
+        wide = _LETTER_HEIGHT * (1 + line // high) * 1.5 if high > word else max(word, 1.1 * line / lines)
         needs.append(wide / max(1, hull.visit.end - hull.visit.start))
     pixels_a_period = sorted(needs)[len(needs) * 9 // 10] if needs else 1
     return pixels_a_period * (scene.last - scene.first) / _WIDTH
 
 
-def _longest_word(name: str) -> float:
-    widths = (
-        sum(1 if unicodedata.east_asian_width(letter) in "WF" else 0.68 for letter in word) for word in name.split()
-    )
-    return min(12, max(widths, default=1))
+def _label_widths(hull: Hull) -> tuple[float, float]:
+    """Roughly, in ems: the longest word, and the whole label on one line."""
+    words = [
+        sum(1 if unicodedata.east_asian_width(letter) in "WF" else 0.68 for letter in word)
+        for word in f"{hull.visit.id} {hull.crane_text}".split()
+    ]
+    return min(12, max(words, default=1)), min(30, sum(words) + 0.3 * len(words))
 
 
 def _percent(part: float, whole: float) -> str:

@@ -58,7 +58,7 @@ class Scene:
 
     def shade(self, cranes: int) -> str:
         """One hue, darker for more cranes: it survives grey print and any colour blindness."""
-        share = (cranes - 1) / (self.most_cranes - 1) if self.most_cranes > 1 else 0.4
+        share = (cranes - 1) / max(3, self.most_cranes - 1) if self.most_cranes > 1 else 0.4
         light, dark = (0xDE, 0xEC, 0xF9), (0x5C, 0xA3, 0xDB)
         return "#" + "".join(
             f"{round(a + (b - a) * max(0, share)):02x}" for a, b in zip(light, dark, strict=True)

@@ -32,7 +32,9 @@ def available(scene: Scene) -> Steps:
     if not instance.cranes:
         return [(scene.first, instance.quay_length)]
     changes = {period for _, first, last in instance.cranes_down for period in (first, last + 1)}
-    return [(period, len(instance.cranes_up(period, period + 1))) for period in sorted({scene.first, *changes})]
+    return [
+        (period, len(instance.cranes_up(period, period + 1))) for period in sorted({scene.first, *changes})
+    ]
 
 
 def crane_use(scene: Scene, plan: Plan) -> list[CraneUse]:

@@ -20,7 +20,11 @@ def test_a_plan_goes_through_every_form_and_checks(bacap, tmp_path):
 @pytest.mark.parametrize("form", ["csv", "xlsx"])
 def test_the_templates_read_as_they_are_and_replace_nothing(bacap, tmp_path, form):
     calls, terminal = tmp_path / f"calls.{form}", tmp_path / "terminal.toml"
-    assert [bacap("convert", "--template", "-o", path).status for path in (calls, terminal, calls)] == [0, 0, 2]
+    assert [bacap("convert", "--template", "-o", path).status for path in (calls, terminal, calls)] == [
+        0,
+        0,
+        2,
+    ]
     instance = read_instance(calls)
     assert (instance.cranes, [vessel.max_cranes for vessel in instance.vessels]) == (6, [4, 2])
     assert read_instance(calls, terminal=terminal) == instance

@@ -12,7 +12,10 @@ SAMPLE = INSTANCES / "sheets"
 
 
 def calls(*arrivals, **cells):
-    return [{"Ship": f"S{n}", "ETA": eta, "LOA": 100, "Handling hours": 5, **cells} for n, eta in enumerate(arrivals)]
+    return [
+        {"Ship": f"S{n}", "ETA": eta, "LOA": 100, "Handling hours": 5, **cells}
+        for n, eta in enumerate(arrivals)
+    ]
 
 
 def arrivals_of(records, **settings):
@@ -20,9 +23,8 @@ def arrivals_of(records, **settings):
 
 
 def test_the_sample_is_filtered_summed_and_explained(bacap, tmp_path):
-    printed = bacap(
-        "convert", SAMPLE / "calls.csv", "--terminal", SAMPLE / "terminal.toml", "--cranes", 3, "-o", tmp_path / "i.json", "--json"
-    )  # fmt: skip
+    terminal = ["--terminal", SAMPLE / "terminal.toml", "--cranes", 3]
+    printed = bacap("convert", SAMPLE / "calls.csv", *terminal, "-o", tmp_path / "i.json", "--json")
     instance = read_instance(tmp_path / "i.json")
     first = instance.vessels[0]
     assert (len(instance.vessels), instance.quay_length, instance.start_date) == (12, 750, "2025-03-10T00:00")
@@ -51,13 +53,19 @@ def test_arrivals_round_up_to_a_period():
 )
 def test_stays_in_half_hours(cells, periods):
     records = [{"Ship": "A", "ETA": "2025-03-10 06:15", "LOA": 100, **cells}]
-    assert instance_from_records(records, quay_length=500, period_minutes=30).vessels[0].handling_time == periods
+    assert (
+        instance_from_records(records, quay_length=500, period_minutes=30).vessels[0].handling_time == periods
+    )
 
 
 def test_crane_limits_follow_from_length_and_a_stay_becomes_work():
     records = [*calls(0, LOA=50), *calls(0, Ship="B", LOA=239), *calls(0, Ship="C", LOA=400)]
     vessels = instance_from_records(records, quay_length=500, cranes=5, productivity=10).vessels
-    assert [(one.min_cranes, one.max_cranes, one.workload) for one in vessels] == [(1, 1, 50), (1, 3, 150), (1, 5, 250)]
+    assert [(one.min_cranes, one.max_cranes, one.workload) for one in vessels] == [
+        (1, 1, 50),
+        (1, 3, 150),
+        (1, 5, 250),
+    ]
 
 
 def test_a_ship_that_calls_again_is_numbered_by_arrival():
@@ -67,10 +75,15 @@ def test_a_ship_that_calls_again_is_numbered_by_arrival():
 
 
 def test_a_clock_change_shortens_or_lengthens_the_day():
-    spring, autumn = calls("2025-03-30 00:00", "2025-03-30 12:00"), calls("2025-10-26 00:00", "2025-10-26 12:00")
+    spring, autumn = (
+        calls("2025-03-30 00:00", "2025-03-30 12:00"),
+        calls("2025-10-26 00:00", "2025-10-26 12:00"),
+    )
     assert arrivals_of(spring, time_zone="Europe/Berlin") == [0, 11]
     assert arrivals_of(autumn, time_zone="Europe/Berlin") == [0, 13]
-    assert arrivals_of(calls("2025-10-26 02:00+02:00", "2025-10-26 02:00+01:00"), time_zone="Europe/Berlin") == [2, 3]
+    assert arrivals_of(
+        calls("2025-10-26 02:00+02:00", "2025-10-26 02:00+01:00"), time_zone="Europe/Berlin"
+    ) == [2, 3]
     assert arrivals_of(calls("2025-03-30 00:00+01:00", "2025-03-30 12:00+02:00")) == [0, 11]
 
 
@@ -80,7 +93,9 @@ def test_a_header_may_name_the_zone():
     assert (instance.start_date, instance.vessels[0].arrival) == ("2025-07-02T00:00+03:00", 2)
 
 
-@pytest.mark.parametrize(("eta", "cause"), [("2025-03-30 02:30", "doesn't exist"), ("2025-10-26 02:30", "twice")])
+@pytest.mark.parametrize(
+    ("eta", "cause"), [("2025-03-30 02:30", "doesn't exist"), ("2025-10-26 02:30", "twice")]
+)
 def test_a_time_that_the_clock_skips_or_repeats_is_refused(eta, cause):
     with pytest.raises(InputError, match=cause):
         arrivals_of(calls(eta), time_zone="Europe/Berlin")
@@ -98,12 +113,19 @@ def test_tides_shrink_and_outages_grow_to_whole_periods(tmp_path):
     """)
     instance = instance_from_records(calls("2025-03-10 06:00"), terminal=tmp_path / "terminal.toml")
     assert instance.tide_windows == ((0, 3), (11, 16))
-    assert (instance.closures[0].periods, instance.cranes_down, instance.horizon) == ((6, 8), ((2, 24, 26),), 58)
+    assert (instance.closures[0].periods, instance.cranes_down, instance.horizon) == (
+        (6, 8),
+        ((2, 24, 26),),
+        58,
+    )
 
 
 def test_a_dated_tide_that_repeats_may_wrap_round():
     tides = {"tide_windows": [["2025-03-10 20:00", "2025-03-11 03:00"]], "tide_cycle": 24}
-    assert instance_from_records(calls("2025-03-10 06:00"), quay_length=500, **tides).tide_windows == ((20, 23), (0, 3))
+    assert instance_from_records(calls("2025-03-10 06:00"), quay_length=500, **tides).tide_windows == (
+        (20, 23),
+        (0, 3),
+    )
 
 
 def test_tides_that_are_all_past_do_not_open_the_port():
@@ -133,8 +155,23 @@ Never,2025-02-30 06:00,100,10
 
 def test_all_bad_rows_are_reported_together(bacap, tmp_path):
     (tmp_path / "bad.csv").write_text(BAD)
-    command = ["convert", tmp_path / "bad.csv", "--quay-length", 500, "--cranes", 2, "-o", tmp_path / "i.json"]
-    places = ["row 4, column B 'ETA'", "row 4, column C 'LOA'", "row 5, column C", "row 6, column D", "row 7, column B"]
+    command = [
+        "convert",
+        tmp_path / "bad.csv",
+        "--quay-length",
+        500,
+        "--cranes",
+        2,
+        "-o",
+        tmp_path / "i.json",
+    ]
+    places = [
+        "row 4, column B 'ETA'",
+        "row 4, column C 'LOA'",
+        "row 5, column C",
+        "row 6, column D",
+        "row 7, column B",
+    ]
     refused, skipping = bacap(*command), bacap(*command, "--skip-bad-rows")
     assert (refused.status, skipping.status) == (2, 0)
     assert all(place in refused.err and place in skipping.err for place in places)
@@ -171,7 +208,9 @@ def test_a_data_frame_with_its_own_types():
     zone = ZoneInfo("Europe/Berlin")
     frame = pandas.DataFrame(
         {
-            "ETA": pandas.to_datetime([datetime(2025, 3, 30, 1), datetime(2025, 3, 30, 12)]).tz_localize(zone),
+            "ETA": pandas.to_datetime([datetime(2025, 3, 30, 1), datetime(2025, 3, 30, 12)]).tz_localize(
+                zone
+            ),
             "LOA": [100.5, 200],
             "Stay": pandas.to_timedelta(["90min", "2h"]),
             "due": [pandas.NaT, pandas.NaT],

@@ -23,7 +23,21 @@ from tests.data import INSTANCES, ROOT, load
 from tests.strategies import instances
 
 FORMS = ["csv", "tsv", "xlsx"]
-NAMES = ["=1+1", "<script>", "$x^$", "부산", "'=2", "-", "007", "Total", " a\tb\x07", "e\u0301", "# x", "_x0041_", 'a"b;c,d']
+NAMES = [
+    "=1+1",
+    "<script>",
+    "$x^$",
+    "부산",
+    "'=2",
+    "-",
+    "007",
+    "Total",
+    " a\tb\x07",
+    "e\u0301",
+    "# x",
+    "_x0041_",
+    'a"b;c,d',
+]
 
 
 def named(names, **facts):
@@ -33,12 +47,17 @@ def named(names, **facts):
         for n, name in enumerate(names)
     ]
     instance = Instance(quay_length=500, cranes=2, vessels=vessels, **facts)
-    plan = make_plan(instance, [Stay(1.234, 3 * n, 3 * n + 3, (2, 2, 1)) for n in range(len(names))], lower_bound=2)
+    plan = make_plan(
+        instance, [Stay(1.234, 3 * n, 3 * n + 3, (2, 2, 1)) for n in range(len(names))], lower_bound=2
+    )
     return instance, plan.replace(method="search", seed=3, settings={"note": "a  b"})
 
 
 @pytest.mark.parametrize("form", FORMS)
-@given(instance=instances(), start=st.sampled_from([None, "2025-03-29T20:00", "2025-10-25T20:30-03:30", "1900-01-01"]))
+@given(
+    instance=instances(),
+    start=st.sampled_from([None, "2025-03-29T20:00", "2025-10-25T20:30-03:30", "1900-01-01"]),
+)
 def test_any_instance(tmp_path_factory, form, instance, start):
     path = tmp_path_factory.mktemp("trip") / f"calls.{form}"
     instance = instance.replace(start_date=start)
@@ -81,7 +100,13 @@ def rows_of(path):
 def test_a_plan_is_in_local_dates_with_a_work_list_per_crane(tmp_path):
     instance, plan = named(["A", "B"], start_date="2025-03-30T00:00", time_zone="Europe/Berlin")
     write_plan(plan, tmp_path / "plan.csv", instance)
-    assert rows_of(tmp_path / "plan.csv")[1][:5] == ["A", "2025-03-30 00:00", "2025-03-30 04:00", "1.2340", "1+2 x2; 1"]
+    assert rows_of(tmp_path / "plan.csv")[1][:5] == [
+        "A",
+        "2025-03-30 00:00",
+        "2025-03-30 04:00",
+        "1.2340",
+        "1+2 x2; 1",
+    ]
     assert rows_of(tmp_path / "plan.cranes.csv")[1:] == [
         ["1", "2025-03-30 00:00", "2025-03-30 04:00", "A", "3"],
         ["1", "2025-03-30 04:00", "2025-03-30 07:00", "B", "3"],
@@ -109,7 +134,13 @@ def edited(tmp_path):
 def test_an_edited_plan_is_costed_afresh(edited):
     start = datetime(2025, 3, 10, 5)
     instance, plan = edited(B=start, C=start + timedelta(hours=4), D="250,5", E="QC1-2 x1; 2")
-    assert plan.visit("B").to_dict() == {"id": "B", "position": 250.5, "start": 5, "end": 9, "cranes": [[1, 2], [2], [2], [2]]}
+    assert plan.visit("B").to_dict() == {
+        "id": "B",
+        "position": 250.5,
+        "start": 5,
+        "end": 9,
+        "cranes": [[1, 2], [2], [2], [2]],
+    }
     assert (check(instance, plan), plan.objective, plan.lower_bound, plan.method) == ([], 3 + 6, 2, None)
 
 
@@ -135,4 +166,6 @@ def test_a_plan_keeps_its_dates_when_the_call_list_starts_earlier(tmp_path):
 def test_files_of_the_first_version_still_open(form):
     instance = read_instance(ROOT / f"tests/formats/calls-1.{form}")
     assert instance == load("worked/instance").replace(start_date="2025-03-10T06:00")
-    assert read_plan(ROOT / f"tests/formats/plan-1.{form}", instance) == read_plan(INSTANCES / "worked/plan.json")
+    assert read_plan(ROOT / f"tests/formats/plan-1.{form}", instance) == read_plan(
+        INSTANCES / "worked/plan.json"
+    )

@@ -25,7 +25,9 @@ def read(tmp_path):
         if isinstance(content, Workbook):
             content.save(path := tmp_path / "calls.xlsx")
         else:
-            (path := tmp_path / "calls.csv").write_bytes(content.encode() if isinstance(content, str) else content)
+            (path := tmp_path / "calls.csv").write_bytes(
+                content.encode() if isinstance(content, str) else content
+            )
         instance = read_instance(path, **{**TERMINAL, **settings})
         return [(vessel.id, vessel.arrival, vessel.length, vessel.workload) for vessel in instance.vessels]
 
@@ -39,7 +41,9 @@ def workbook(*rows):
     return book
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252", "utf-32"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252", "utf-32"]
+)
 def test_encodings(read, encoding):
     assert read(CLEAN.encode(encoding)) == EXPECTED
 
@@ -74,7 +78,8 @@ def test_a_given_code_page_is_used_unless_the_file_is_marked(read):
         CLEAN.replace("1200", "1'200").replace("294.5", "294.5 m"),
         "sep=;\r" + CLEAN.replace(",", ";").replace("\n", "\r"),
         "Calls, week 11, North, draft, second\n\n" + CLEAN.replace(",", ";") + ";;;\n",
-        CLEAN.replace("Élan", "\n \nVessel,ETA,LOA,Moves\nÉlan") + "Total,,462.5,1600\n\nPrinted by the agent\n",
+        CLEAN.replace("Élan", "\n \nVessel,ETA,LOA,Moves\nÉlan")
+        + "Total,,462.5,1600\n\nPrinted by the agent\n",
         CLEAN.replace("\n", ",,x,x\n").replace("Moves,,x,x", "Moves,,Note,Note"),
         CLEAN.replace("Vessel,ETA,LOA,Moves", "SHIP NAME , arrival_time,Length [m],Total moves"),
         CLEAN.replace("Moves\n", "Moves\n,,m,moves\n"),
@@ -114,21 +119,40 @@ def test_a_rounded_serial_date_is_not_an_hour_late(read):
 
 
 def test_other_languages_are_mapped(read):
-    content = "Liste\nSchiff;Tag;Uhr;Länge;Löschen;Laden\nBjörkö;12.3.2025;6:00;294,5;700;500\nÉlan;13.3.2025;14:30;168;0;400"
+    content = "Liste\nSchiff;Tag;Uhr;Länge;Löschen;Laden\n"
+    content += "Björkö;12.3.2025;6:00;294,5;700;500\nÉlan;13.3.2025;14:30;168;0;400"
     columns = {"id": "schiff", "arrival": "Tag+Uhr", "length": "#4", "workload": ["Löschen", "Laden"]}
     assert read(content, columns=columns) == EXPECTED
 
 
 def test_feet_become_metres(read):
-    assert read("Ship,ETA,LOA (ft),Moves\nA,3,1000,10\nB,3,100 m,10") == [("A", 3, 304.8, 10), ("B", 3, 100, 10)]
+    assert read("Ship,ETA,LOA (ft),Moves\nA,3,1000,10\nB,3,100 m,10") == [
+        ("A", 3, 304.8, 10),
+        ("B", 3, 100, 10),
+    ]
 
 
 @pytest.mark.parametrize(
     ("content", "flag", "settled", "expected"),
     [
-        ("A,01/02/2025 06:00,100,9\nB,02/02/2025 06:00,100,9", "--date-order", {"date_order": "dmy"}, (30, 9)),
-        ("A,01/02/2025 06:00,100,9\nB,02/02/2025 06:00,100,9", "--date-order", {"date_order": "mdy"}, (750, 9)),
-        ("A,25-03-10 06:00,100,9\nB,25-03-11 06:00,100,9", "--date-order ymd", {"date_order": "ymd"}, (30, 9)),
+        (
+            "A,01/02/2025 06:00,100,9\nB,02/02/2025 06:00,100,9",
+            "--date-order",
+            {"date_order": "dmy"},
+            (30, 9),
+        ),
+        (
+            "A,01/02/2025 06:00,100,9\nB,02/02/2025 06:00,100,9",
+            "--date-order",
+            {"date_order": "mdy"},
+            (750, 9),
+        ),
+        (
+            "A,25-03-10 06:00,100,9\nB,25-03-11 06:00,100,9",
+            "--date-order ymd",
+            {"date_order": "ymd"},
+            (30, 9),
+        ),
         ("A,0,100,9\nB,0,100,1.200", "--decimal", {"decimal": "comma"}, (0, 1200)),
         ("A,0,100,9\nB,0,100,1.200", "--decimal", {"decimal": "."}, (0, 1.2)),
     ],
@@ -141,7 +165,8 @@ def test_what_is_ambiguous_names_its_flag(read, content, flag, settled, expected
 
 
 def test_filtered_rows_still_settle_the_date_order(read):
-    content = "Ship,Quay,ETA,LOA,Moves\nA,N,01/02/2025 06:00,100,9\nB,S,01/13/2025 06:00,100,9\nC,n,01/03/2025 6:00,100,9"
+    content = "Ship,Quay,ETA,LOA,Moves\n"
+    content += "A,N,01/02/2025 06:00,100,9\nB,S,01/13/2025 06:00,100,9\nC,n,01/03/2025 6:00,100,9"
     assert [call[:2] for call in read(content, filter={"quay": "N"})] == [("A", 6), ("C", 30)]
 
 

@@ -1,0 +1,104 @@
+"""The HTML report in a real browser."""
+
+import shutil
+
+import pytest
+
+from bacap_hybrid import write_report
+from tests.report.samples import NAMES, crowded, small
+
+QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+CUT_OFF = """labels => labels.filter(label => {
+    const box = label.getBoundingClientRect(), name = label.querySelector("bdi").getBoundingClientRect();
+    return name.width > box.width + 2 || name.height > box.height + 2;
+}).length"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api")
+    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if program is None:
+        pytest.skip("Chromium is not on the PATH")
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=program, args=QUIET)
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Opens a report, and afterwards holds that it loaded nothing else and raised no error."""
+    context = browser.new_context(viewport={"width": 1280, "height": 1000}, offline=True)
+    page, requests, errors = context.new_page(), [], []
+    page.on("request", lambda request: requests.append(request.url))
+    page.on("pageerror", lambda error: errors.append(error))
+    page.on("console", lambda message: errors.append(message.text))
+
+    def open_report(instance, plan, **options):
+        write_report(instance, plan, tmp_path / "report.html", **options)
+        page.goto((tmp_path / "report.html").as_uri())
+        return page
+
+    yield open_report
+    context.close()
+    assert (requests, errors) == ([(tmp_path / "report.html").as_uri()], [])
+
+
+def test_names_stay_text(show):
+    page = show(*small())
+    assert page.locator("#chart .label bdi").all_text_contents() == NAMES
+    assert page.title() == "Berth plan: <b>$week^$</b>"
+    page.hover("#vessel-1")
+    assert page.inner_text("#details").splitlines()[0] == NAMES[1]
+    assert page.evaluate("window.ran") is None
+
+
+def test_things_are_where_the_plan_has_them(show):
+    page = show(*small())
+    quay = page.locator("#chart .quay").bounding_box()
+
+    def place(selector):
+        box = page.locator(f"#chart {selector}").bounding_box()
+        times = [9 * (x - quay["x"]) / quay["width"] for x in (box["x"], box["x"] + box["width"])]
+        metres = [500 - 500 * (y - quay["y"]) / quay["height"] for y in (box["y"] + box["height"], box["y"])]
+        return [round(time, 1) for time in times] + [round(metre) for metre in metres]
+
+    assert place("#vessel-1") == [0, 4, 200, 400]
+    assert place(".tide") == [4, 6, 0, 500]
+    assert place(".closure") == [1, 3, 400, 500]
+
+
+def test_figures_details_and_crane_use(show):
+    page = show(*small())
+    assert "7.7%" in page.inner_text("#gap")  # (13 - 12) / 13
+    page.hover("#vessel-3")
+    assert "waits 2 h\nAt berth 2025-03-10 12:00 to 2025-03-10 15:00" in page.inner_text("#details")
+    assert sum(map(int, page.locator("#cranes td:nth-child(2)").all_inner_texts())) == 4 * 4
+
+
+def test_zoom(show):
+    page = show(*small())
+    widths = [page.locator("#vessel-0").bounding_box()["width"]]
+    for button in ("#zoom-in", "#zoom-all"):
+        page.click(button)
+        widths.append(page.locator("#vessel-0").bounding_box()["width"])
+        assert page.locator("#chart .times:visible").count() == 1
+    assert widths[1] >= 2 * widths[0] == 2 * widths[2]
+
+
+def test_200_names_can_be_read_on_screen_and_in_print(show):
+    page = show(*crowded())
+    assert page.locator("#chart .label").evaluate_all(CUT_OFF) == 0
+    page.set_viewport_size({"width": 1000, "height": 700})  # a landscape page within its margins
+    page.emulate_media(media="print")
+    assert not page.locator("#chart").is_visible()
+    whole = page.locator(".printed .label bdi").evaluate_all(f"""names => names
+        .filter(name => !({CUT_OFF})([name.parentElement])).map(name => name.textContent)""")
+    assert len(set(whole)) == 200
+    assert all(strip.bounding_box()["height"] <= 718 for strip in page.locator(".printed").all())
+
+
+def test_a_broken_plan_is_shown_as_broken(show):
+    instance, plan = small()
+    page = show(instance, plan.replace(vessels=[plan.vessels[0].replace(position=100), *plan.vessels[1:]]))
+    assert "overlap" in page.inner_text(".broken")
+    assert page.locator("#gap").count() == 0
