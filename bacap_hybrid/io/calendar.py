@@ -54,7 +54,7 @@ def calendar_of(instance: Instance) -> Calendar | None:
     if instance.start_date is None:
         return None
     start = datetime.fromisoformat(instance.start_date)
-    zone = getattr(instance, "time_zone", None)
+    zone = instance.time_zone
     return Calendar(in_zone(start, ZoneInfo(zone)) if zone else start, instance.period_minutes)
 
 
