@@ -34,7 +34,9 @@ def kernel(function: Function) -> Function:
 
 def subkernel(function: Function) -> Function:
     """Compile a function that only kernels call. Having no Python wrapper, it compiles much faster."""
-    return numba.extending.register_jitable(_nrt=False, error_model="numpy", no_cfunc_wrapper=True)(function)
+    return numba.extending.register_jitable(
+        _nrt=False, error_model="numpy", no_cfunc_wrapper=True, forceinline=True
+    )(function)
 
 
 @cache

@@ -1,28 +1,38 @@
-"""The ruin-and-recreate search."""
+"""The ruin-and-recreate search, on all workers."""
 
-from bacap_hybrid.kernels.placement.annealing import anneal
-from bacap_hybrid.kernels.placement.board import load, new_board, new_search, schedule_on
+import math
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from threading import Event
+from types import TracebackType
+from typing import Self
+
+import numpy as np
+
+from bacap_hybrid.kernels.placement.annealing import BURST_MOVES, anneal
+from bacap_hybrid.kernels.placement.board import copy_of, load, new_board, schedule_on
+from bacap_hybrid.kernels.placement.layout import NEVER, Board, Search
+from bacap_hybrid.kernels.placement.timeline import adopt
 from bacap_hybrid.problem.instance import Instance
 from bacap_hybrid.problem.schedule import Schedule
 from bacap_hybrid.search.first_come import place_in_order_of_arrival
 from bacap_hybrid.search.run import Run
+from bacap_hybrid.search.team import T, Team
+
+ROUND_SECONDS = 0.02
+ROUND_MOVES = 3072
+#: With fewer vessels each, workers would too often be stopped by the edges of their stretches of time.
+VESSELS_PER_WORKER = 40
+#: Teams search apart until this share of the run, and then all go on from the best schedule.
+INDEPENDENT_UNTIL = 0.6
 
 
 def search(run: Run) -> None:
     run.settings_over()
-    board = new_board(run.instance, run.seed)
-    place_in_order_of_arrival(board)
-    if run.best is not None:
-        load(board, run.instance, run.best)
-    state = new_search(board)
-    scale = board.state["mean_stay"] * board.state["period_cost"]
-    while True:
-        if schedule := schedule_on(board, state.best):
-            run.offer(schedule)
-        if run.should_stop():
-            return
-        anneal(board, state, 1000, 0.4 * scale * 0.05**run.progress, 10)
-        run.iterations += 1000
+    with Annealer(run) as annealer:
+        while not run.should_stop():
+            annealer.advance()
 
 
 def quick_schedule(instance: Instance, iterations: int, seed: int = 0) -> Schedule | None:
@@ -30,3 +40,117 @@ def quick_schedule(instance: Instance, iterations: int, seed: int = 0) -> Schedu
     run = Run(instance, iteration_limit=iterations, seed=seed)
     search(run)
     return run.best
+
+
+class Annealer:
+    """The search in steps, so that other work can be done between them. Leaving it reports the best."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        size = len(run.instance.vessels)
+        self._spare = new_board(run.instance, run.seed)
+        place_in_order_of_arrival(self._spare)
+        if first_come := schedule_on(self._spare):
+            run.offer(first_come)
+        if run.best is not None:
+            load(self._spare, run.instance, run.best)
+        run.raise_bound(float(self._spare.vessels["least_cost"].sum()) if run.best else None)
+        team_count = math.ceil(run.workers / max(1, size // VESSELS_PER_WORKER))
+        self.teams = [
+            Team([self._board(worker) for worker in members], np.random.default_rng([run.seed, members[0]]))
+            for members in np.array_split(range(run.workers), team_count)
+        ]
+        self._reported = math.inf
+        self._rounds = 0
+        # Reporting takes time in proportion to the instance's size.
+        self._rounds_per_report = math.ceil(size / 100)
+        self._round_over = Event()
+        self._pool = ThreadPoolExecutor(max(1, run.workers - 1))
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
+        self._round_over.set()
+        self._pool.shutdown()
+        self.report()
+
+    @property
+    def episodes_done(self) -> int:
+        return min(team.episodes_done for team in self.teams)
+
+    def advance(self, meanwhile: Callable[[], object] | None = None) -> None:
+        """One round of moves. If `meanwhile` is given, this thread does that in place of its moves."""
+        run = self.run
+        jobs = [job for team in self.teams for job in team.begin_round(run.progress)]
+        quotas = self._quotas()
+        self._round_over.clear()
+        others = [
+            self._pool.submit(self._work, *job, quota)
+            for job, quota in zip(jobs[1:], quotas[1:], strict=True)
+        ]
+        if meanwhile is None:
+            moves = [self._work(*jobs[0], quotas[0], min(ROUND_SECONDS, run.deadline.remaining))]
+        else:
+            meanwhile()
+            moves = [0]
+        self._round_over.set()
+        moves += [other.result() for other in others]
+        run.iterations += sum(moves)
+        for team in self.teams:
+            team.end_round(sum(moves[: len(team.boards)]))
+            del moves[: len(team.boards)]
+        if run.progress >= INDEPENDENT_UNTIL:
+            leader = self._leader()
+            for team in self.teams:
+                if team.best_cost > leader.best_cost:
+                    team.consider(leader.best, leader.best_cost)
+        self._rounds += 1
+        if self._rounds % self._rounds_per_report == 0:
+            self.report()
+
+    def report(self) -> None:
+        """Offer the best schedule to the run."""
+        leader = self._leader()
+        if leader.best_cost < self._reported - 1e-9:
+            self._reported = leader.best_cost
+            if schedule := schedule_on(leader.lead, leader.best):
+                self.run.offer(schedule)
+
+    def take_up(self, schedule: Schedule) -> None:
+        """Let the leading team go on from a schedule that was found elsewhere."""
+        load(self._spare, self.run.instance, schedule)
+        self._leader().consider(copy_of(self._spare), float(self._spare.state["cost"]))
+
+    def _leader(self) -> Team:
+        return min(self.teams, key=lambda team: team.best_cost)
+
+    def _board(self, worker: int) -> Board:
+        board = new_board(self.run.instance, self.run.seed, worker)
+        adopt(board, copy_of(self._spare), 0, NEVER)
+        return board
+
+    def _quotas(self) -> list[int | None]:
+        """Each worker's moves in a round; `None` if the clock ends the round."""
+        limit, workers = self.run.iteration_limit, self.run.workers
+        if limit is None:
+            return [None] * workers
+        total = min(ROUND_MOVES * workers, max(limit // 40, workers), limit - self.run.iterations)
+        return [(total + worker) // workers for worker in range(workers)]
+
+    def _work(
+        self, board: Board, search: Search, temperature: float, quota: int | None, seconds: float = math.inf
+    ) -> int:
+        """Make moves in calls of a few milliseconds, as a kernel can't be interrupted."""
+        ends_at = time.perf_counter() + seconds
+        made, batch = 0, BURST_MOVES
+        while made != quota:
+            began = time.perf_counter()
+            moves = batch if quota is None else min(8 * BURST_MOVES, quota - made)
+            anneal(board, search, moves, temperature, T["size"])
+            made += moves
+            now = time.perf_counter()
+            batch += batch if now - began < 0.0005 else 0
+            if self.run.deadline.expired or (quota is None and (now >= ends_at or self._round_over.is_set())):
+                break
+        return made

@@ -18,7 +18,7 @@ def anneal(board: Board, search: Search, moves: int, temperature: float, max_siz
     """Make `moves` moves of up to `max_size` vessels, keeping the best schedule in `search.best`."""
     state, seeds = board.state, search.seeds
     first = last = 0
-    for number in range(moves):
+    for number in range(moves if len(seeds) else 0):
         if number % BURST_MOVES == 0:
             forget_nearby(state)
             first = below(state, len(seeds) + BURST_SEEDS - 1) - BURST_SEEDS + 1

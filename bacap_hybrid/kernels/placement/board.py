@@ -61,9 +61,6 @@ def new_board(instance: Instance, *seed: int) -> Board:
 
 
 def new_search(board: Board) -> Search:
-    """Begin a search from the board's schedule, which counts as the best so far."""
-    board.state["best_cost"], board.state["changed_count"] = board.state["cost"], 0
-    board.links["changed"] = False
     return Search(
         picks=np.zeros(MAX_PICKS, PICK),
         before=copy_of(board),
@@ -71,6 +68,13 @@ def new_search(board: Board) -> Search:
         changed=np.zeros(len(board.vessels), np.int64),
         seeds=np.argsort(board.vessels["earliest_start"], kind="stable"),
     )
+
+
+def reset_best(board: Board, search: Search) -> None:
+    """Let the board's schedule count as the best so far."""
+    search.best.stays[:], search.best.counts[:] = board.stays, board.counts
+    board.state["best_cost"], board.state["changed_count"] = board.state["cost"], 0
+    board.links["changed"] = False
 
 
 def copy_of(source: Board | Stays) -> Stays:
@@ -184,7 +188,7 @@ def _state(instance: Instance, vessels: Any, longest_stay: int) -> Any:
         "best_cost": np.inf,
         "zone_to": NEVER,
         "version": 1,
-        "knobs": [0.2, 0.05, 0.7, 0.5, 0.5, 1.5, 1.0, 0.7, 2.0, 0.3, 0.45, 0.15, 0.4, 1.0, 1.0, 0],
+        "knobs": [0.4, 0.1, 1.2, 1.0, 0.7, 0.8, 3.0, 1.0, 2.0, 0.55, 0.2, 0.15, 0.15, 1.0, 1.5, 0],
     }
     state = np.zeros(1, STATE)[0]
     for name, value in facts.items():

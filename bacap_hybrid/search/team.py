@@ -1,0 +1,131 @@
+"""Workers that anneal one schedule together, each in its own stretch of time."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from bacap_hybrid.kernels.placement.board import copy_of, new_search, reset_best
+from bacap_hybrid.kernels.placement.fixed_cranes import all_cranes_fit
+from bacap_hybrid.kernels.placement.layout import NEVER, Board, Search, Stays
+from bacap_hybrid.kernels.placement.timeline import adopt
+
+T = dict(hot=0.8, cold=0.06, first=15000, lo=1000, hi=8000, whole=0.3, size=12, rehot=(0.4, 1.2))
+FEWEST_EPISODE_MOVES = 30_000
+FEWEST_EPISODE_VESSELS = 12
+
+
+@dataclass
+class Episode:
+    """One cooling, from hot to cold, of the stays within the periods `zone`."""
+
+    zone: tuple[int, int]
+    moves: int
+    hot: float
+    #: The run's progress when it began. It is hurried along if it wouldn't be cold when the run ends.
+    began: float
+    moves_made: int = 0
+
+    def share_done(self, progress: float) -> float:
+        return max(self.moves_made / self.moves, (progress - self.began) / max(1e-9, 1 - self.began))
+
+
+class Team:
+    """Anneals the whole schedule once; then, again and again, reheats a part of the best one found.
+
+    Work is done in rounds. Stays in different stretches of time can't clash, so the workers' changes are
+    simply put together after each.
+    """
+
+    def __init__(self, boards: list[Board], random: np.random.Generator) -> None:
+        self.boards = boards
+        self.random = random
+        self.searches = [new_search(board) for board in boards]
+        self.lead = boards[0]
+        self.size = len(self.lead.vessels)
+        self.best = copy_of(self.lead)
+        self.best_cost = float(self.lead.state["cost"])
+        self.least_cost = float(self.lead.vessels["least_cost"].sum())
+        self.episode = Episode((0, NEVER), max(FEWEST_EPISODE_MOVES, T["first"] * self.size), T["hot"], 0.0)
+        self.episodes_done = 0
+
+    def consider(self, stays: Stays, cost: float) -> None:
+        """Keep a schedule that is no worse than the best. An equal one lets the search drift."""
+        if cost <= self.best_cost + 1e-7 * self.lead.state["period_cost"]:
+            self.best, self.best_cost = copy_of(stays), cost
+
+    def begin_round(self, progress: float) -> list[tuple[Board, Search, float]]:
+        """What each worker needs for a round: its board, its search and the temperature."""
+        if self.episode.share_done(progress) >= 1:
+            self._begin_episode(progress)
+        temperature = self._temperature(self.episode.share_done(progress))
+        stays = self.lead.stays[: self.size]
+        by_start = np.argsort(stays["start"], kind="stable")
+        starts, ends = stays["start"][by_start], stays["end"][by_start]
+        jobs = []
+        for board, search, zone in zip(self.boards, self.searches, self._zones(starts), strict=True):
+            board.state["zone_from"], board.state["zone_to"] = zone
+            reset_best(board, search)
+            seeds = by_start[(starts >= zone[0]) & (ends <= zone[1])]
+            jobs.append((board, search._replace(seeds=seeds), temperature))
+        return jobs
+
+    def end_round(self, moves: int) -> None:
+        self.episode.moves_made += moves
+        for board, search in zip(self.boards, self.searches, strict=True):
+            if board.state["best_cost"] < self.best_cost:
+                self.consider(search.best, float(board.state["best_cost"]))
+        if len(self.boards) > 1:
+            self._merge()
+        self.consider(Stays(self.lead.stays, self.lead.counts), float(self.lead.state["cost"]))
+
+    def _merge(self) -> None:
+        own = copy_of(self.lead)
+        for board in self.boards[1:]:
+            zone = int(board.state["zone_from"]), int(board.state["zone_to"])
+            adopt(self.lead, Stays(board.stays, board.counts), *zone)
+        # Fixed cranes are the exception: a chain of neighbours can run from one stretch into the next.
+        if self.lead.state["fixed_cranes"] and not all_cranes_fit(self.lead):
+            adopt(self.lead, own, 0, NEVER)
+        for board in self.boards[1:]:
+            adopt(board, Stays(self.lead.stays, self.lead.counts), 0, NEVER)
+
+    def _zones(self, starts: np.ndarray) -> list[tuple[int, int]]:
+        """The episode's zone, cut into parts of about equally many vessels, at ever new places."""
+        first, last = self.episode.zone
+        inside = starts[(starts >= first) & (starts < last)]
+        parts = len(self.boards)
+        shares = (np.arange(1, parts) + self.random.uniform(-0.4, 0.4)) / parts
+        cuts = [int(inside[int(share * len(inside))]) if len(inside) else first for share in shares]
+        return list(pairwise([first, *cuts, last]))
+
+    def _begin_episode(self, progress: float) -> None:
+        self.episodes_done += 1
+        for board in self.boards:
+            adopt(board, self.best, 0, NEVER)
+        fewest = min(self.size, FEWEST_EPISODE_VESSELS * len(self.boards))
+        count = (
+            self.size if self.random.random() < T["whole"] else int(self._between(fewest, self.size) + 0.5)
+        )
+        # Reaching past both ends gives the first and last vessels their fair share of episodes.
+        first = int(self.random.integers(-(count // 2), self.size - count // 2))
+        first = min(max(first, 0), self.size - count)
+        stays = np.sort(self.best.stays[: self.size], order="start")[first : first + count]
+        zone = (
+            int(stays["start"][0]) if first else 0,
+            int(stays["end"].max()) if first + count < self.size else NEVER,
+        )
+        moves = max(FEWEST_EPISODE_MOVES, int(count * self._between(T["lo"], T["hi"])))
+        self.episode = Episode(zone, moves, self._between(*T["rehot"]), progress)
+
+    def _between(self, low: float, high: float) -> float:
+        return low * (high / low) ** self.random.random()
+
+    def _temperature(self, share_done: float) -> float:
+        """Scaled by the geometric mean of what congestion costs a vessel, and what waiting for one costs."""
+        state = self.lead.state
+        one_stay = state["mean_stay"] * state["period_cost"]
+        congestion = (self.best_cost - self.least_cost) / self.size
+        scale = math.sqrt(one_stay * min(max(congestion, 0.05 * one_stay), 2 * one_stay))
+        return float(scale * self.episode.hot * (T["cold"] / self.episode.hot) ** min(1.0, share_done))
