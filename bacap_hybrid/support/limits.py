@@ -23,3 +23,7 @@ SHEET_ROWS = 200_000
 SHEET_CELLS = 5_000_000
 #: The years that a date in a spreadsheet may name. Others are slips, or stand for "unknown".
 YEARS = range(1970, 2200)
+#: Scenarios held at once, times their vessels or periods.
+SCENARIO_CELLS = 60_000_000
+#: Scenarios under an ambiguity set, which compares each with each.
+SUPPORT = 2_000

@@ -1,0 +1,1 @@
+"""Carries plans out in scenarios: the hold and dispatch policies, over plain arrays."""

@@ -1,0 +1,95 @@
+"""Carries schedules out in scenarios, under the two policies that see only the past."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from bacap_hybrid.kernels.execution.arrays import COST, ON_TIME, PORT_TIME, new_desk
+from bacap_hybrid.kernels.execution.runs import execute
+from bacap_hybrid.problem.instance import Instance
+from bacap_hybrid.problem.schedule import Schedule, Stay
+from bacap_hybrid.support import limits
+from bacap_hybrid.support.errors import InputError
+from bacap_hybrid.uncertainty.criteria import Outcomes
+from bacap_hybrid.uncertainty.packing import pack_port, pack_schedule, pack_world
+from bacap_hybrid.uncertainty.scenarios import Scenarios, usual_periods
+
+_NO_TIMES = np.zeros((0, 0, 2), np.int32)
+
+
+class Execution(NamedTuple):
+    """What happened: the outcomes, and the actual start and end by scenario and vessel."""
+
+    outcomes: Outcomes
+    start: np.ndarray
+    end: np.ndarray
+
+
+class Simulator:
+    """An instance and its scenarios, ready for any number of runs. Chains grow when a run needs it."""
+
+    def __init__(self, instance: Instance, scenarios: Scenarios, late_penalty: float = 0) -> None:
+        scenarios.require_match(instance)
+        self.instance = instance
+        self.port = pack_port(instance, late_penalty)
+        self.scenarios = scenarios
+        self._pack(scenarios.periods if scenarios.redraw else usual_periods(instance))
+
+    def with_scenarios(self, scenarios: Scenarios) -> "Simulator":
+        """The same instance in other scenarios; quicker than a new simulator."""
+        other = object.__new__(Simulator)
+        other.instance, other.port, other.scenarios = self.instance, self.port, scenarios
+        other._pack(self.periods)
+        return other
+
+    @property
+    def periods(self) -> int:
+        return self.world.cranes_up.shape[1]
+
+    def reach(self, periods: int) -> None:
+        """Make `world` cover at least so many periods."""
+        if periods > 2 * limits.PERIODS:
+            raise InputError(f"in some scenario the work is not done after {limits.PERIODS:,} periods")
+        if periods > self.periods:
+            self._pack(periods)
+
+    def outcomes(self, schedule: Sequence[Stay], policy: str) -> Outcomes:
+        return self.outcomes_of(self.figures(*pack_schedule(schedule), policy)[0])
+
+    def execute(self, schedule: Sequence[Stay], policy: str) -> Execution:
+        times = np.zeros((len(self.scenarios), len(schedule), 2), np.int32)
+        figures = self.figures(*pack_schedule(schedule), policy, times)
+        return Execution(self.outcomes_of(figures[0]), times[..., 0], times[..., 1])
+
+    def trace(self, schedule: Sequence[Stay], policy: str, scenario: int) -> Schedule:
+        """The stays as they turn out in one scenario, with the cranes of each period (1 without cranes)."""
+        alone = self.with_scenarios(self.scenarios.take([scenario]))
+        _, [starts], [ends] = alone.execute(schedule, policy)
+        desk = new_desk(len(schedule), alone.periods, int((ends - starts).max()))
+        stays, counts = pack_schedule(schedule)
+        execute(self.port, stays, counts, alone.world, desk, policy == "dispatch", np.zeros((1, 1, 3)), _NO_TIMES)
+        return tuple(
+            Stay(stay.position, start, end, tuple(given[: end - start].tolist()))
+            for stay, start, end, given in zip(schedule, starts.tolist(), ends.tolist(), desk.given, strict=True)
+        )
+
+    def figures(
+        self, stays: np.ndarray, counts: np.ndarray, policy: str, times: np.ndarray = _NO_TIMES
+    ) -> np.ndarray:
+        """Cost, port time and on-time rate by plan and scenario, for plans in packed form."""
+        figures = np.empty((len(stays), len(self.scenarios), 3))
+        while True:
+            world = self.world
+            periods = world.cranes_up.shape[1]
+            desk = new_desk(stays.shape[1], periods)
+            if execute(self.port, stays, counts, world, desk, policy == "dispatch", figures, times):
+                return figures
+            self.reach(max(periods, int(stays["end"].max()), int(world.arrival.max())) * 3 // 2)
+
+    def outcomes_of(self, figures: np.ndarray) -> Outcomes:
+        return Outcomes(figures[:, COST], figures[:, PORT_TIME], figures[:, ON_TIME], self.scenarios.weights)
+
+    def _pack(self, periods: int) -> None:
+        self.scenarios = self.scenarios.until(periods)
+        self.world = pack_world(self.instance, self.scenarios, periods)

@@ -1,0 +1,91 @@
+"""The paper's port time and robustness index. Both leave the plan frozen, so no delay spreads."""
+
+from collections import defaultdict
+from itertools import chain
+
+import numpy as np
+
+from bacap_hybrid.problem.instance import Instance
+from bacap_hybrid.problem.plan import Plan
+from bacap_hybrid.problem.quantities import TOLERANCE
+from bacap_hybrid.uncertainty.scenarios import Scenarios
+
+#: κ: how much longer a stay takes when every one of its cranes is down throughout.
+ALL_DOWN_FACTOR = 2
+
+
+class PaperMeasures:
+    """What the two measures need of one plan, worked out once."""
+
+    def __init__(self, instance: Instance, plan: Plan) -> None:
+        by_id = {visit.id: visit for visit in plan.vessels}
+        visits = [by_id[vessel.id] for vessel in instance.vessels]
+        self.start = np.array([visit.start for visit in visits])
+        self.stay = np.array([visit.end for visit in visits]) - self.start
+        jobs = [
+            (index, period, crane - 1)
+            for index, visit in enumerate(visits)
+            for period, cranes in enumerate(visit.cranes, visit.start)
+            for crane in cranes
+        ]
+        self.jobs = np.array(jobs, int).reshape(-1, 3).T
+        self.tide_wait, self.tide_end = np.zeros(len(visits)), np.full(len(visits), -np.inf)
+        for index, (vessel, visit) in enumerate(zip(instance.vessels, visits, strict=True)):
+            window = instance.tides.next_window(visit.start)
+            if window and window[0] <= visit.start:
+                self.tide_end[index] = window[1]
+            elif window and vessel.tidal:
+                self.tide_wait[index] = window[0] - visit.start
+        sharing = shared_quay(instance, np.array([visit.position for visit in visits]))
+        self.next_on_quay = np.array([self._next_start(index, row) for index, row in enumerate(sharing)])
+        users = defaultdict(list)
+        for index, visit in enumerate(visits):
+            for crane in set(chain.from_iterable(visit.cranes)):
+                users[crane].append(index)
+        self.next_on_crane = np.full(len(visits), np.inf)
+        for served in map(np.array, users.values()):
+            for index in served:
+                self.next_on_crane[index] = min(self.next_on_crane[index], self._next_start(index, served))
+
+    def __call__(self, scenarios: Scenarios) -> tuple[np.ndarray, np.ndarray]:
+        """The port time and the robustness index in each scenario."""
+        scenarios = scenarios.until(int((self.start + self.stay).max()))
+        duration = np.maximum(0, self.stay + scenarios.delay_at(self.start)) * self._slowdown(scenarios)
+        port_time = duration + self.tide_wait + abs(scenarios.arrival - self.start)
+        leaves = self.start + duration
+        slack = (
+            np.maximum(self.tide_end - leaves, 0)
+            + np.minimum(self.next_on_quay - leaves, 0)
+            + np.minimum(self.next_on_crane - leaves, 0)
+        )
+        ample = slack > np.median(self.stay) + 1e-9
+        return port_time.mean(axis=1), (slack * ample).sum(axis=1) / np.maximum(1, ample.sum(axis=1))
+
+    def _slowdown(self, scenarios: Scenarios) -> np.ndarray | float:
+        """Planned crane-periods over those whose crane is up."""
+        vessel, period, crane = self.jobs
+        known = period < scenarios.down_bits.shape[1]
+        if not known.any():
+            return 1.0
+        down = np.zeros((len(scenarios), len(vessel)), bool)
+        down[:, known] = scenarios.down_bits[:, period[known], crane[known] // 8] & (
+            128 >> crane[known] % 8
+        ).astype(np.uint8)
+        planned = np.bincount(vessel)
+        real = planned - np.add.reduceat(down, planned.cumsum() - planned, axis=1, dtype=np.int32)
+        return np.where(real > 0, planned / np.maximum(real, 1), ALL_DOWN_FACTOR)
+
+    def _next_start(self, index: int, others: np.ndarray) -> float:
+        """The first planned start among the other vessels that is not before this one's."""
+        starts = self.start[others[others != index]]
+        return starts[starts >= self.start[index]].astype(float).min(initial=np.inf)
+
+
+def shared_quay(instance: Instance, positions: np.ndarray) -> list[np.ndarray]:
+    """For each vessel, the others that can't be at berth while it is."""
+    rights = positions + [vessel.length + instance.vessel_gap - TOLERANCE for vessel in instance.vessels]
+    everyone = np.arange(len(positions), dtype=np.int32)
+    return [
+        everyone[(positions < right) & (left < rights) & (everyone != index)]
+        for index, (left, right) in enumerate(zip(positions, rights, strict=True))
+    ]
