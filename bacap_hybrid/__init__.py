@@ -14,6 +14,9 @@ _EXPORTS = {
     "io.instances": ["instance_from_records", "read_instance", "write_instance"],
     "io.plans": ["read_plan", "write_plan"],
     "io.sheets.templates": ["write_template"],
+    "io.scenarios": ["read_scenarios", "write_scenarios"],
+    "io.uncertainty": ["read_uncertainty", "write_uncertainty"],
+    "planning.evaluate": ["evaluate"],
     "planning.result": ["Interrupted", "Result"],
     "planning.solve": ["solve"],
     "problem.assembly": ["make_plan"],
@@ -27,6 +30,12 @@ _EXPORTS = {
     "search.run": ["Run"],
     "search.stopping": ["Stop"],
     "support.errors": ["BacapError", "BrokenPlanError", "InfeasibleError", "InputError", "NoPlanError"],
+    "uncertainty.ambiguity": ["MeanVariance", "Wasserstein"],
+    "uncertainty.criteria": ["Outcomes"],
+    "uncertainty.distribution": ["Distribution"],
+    "uncertainty.evaluation": ["Evaluation"],
+    "uncertainty.scenarios": ["Scenarios"],
+    "uncertainty.sets": ["Fuzzy", "Intervals"],
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
 __all__ = sorted(_HOMES)

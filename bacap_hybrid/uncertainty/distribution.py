@@ -97,7 +97,9 @@ class Distribution(Record):
                 late[row] += np.take(self.arrivals.weather_delay, weather[arrivals])
             if by_start:
                 pace = _chains(self.efficiency, 0, random(_EFFICIENCY), periods, 1)[:, 0]
-                delay[row] = np.take(by_start.weather_delay, weather) + np.take(by_start.efficiency_delay, pace)
+                delay[row] = np.take(by_start.weather_delay, weather) + np.take(
+                    by_start.efficiency_delay, pace
+                )
             if cranes:
                 up = _chains(cranes.transitions, 1, random(_CRANES), periods, instance.cranes or 0)
                 down[row] = np.packbits(up == 0, axis=1)
@@ -115,7 +117,11 @@ class Distribution(Record):
         if self.cranes and not (instance.cranes or self.arrivals or self.handling):
             raise InputError("this uncertainty disturbs only cranes, and the instance has none")
         require_room(count, len(instance.vessels), "vessels")
-        if self.cranes or isinstance(self.handling, MarkovHandling) or isinstance(self.arrivals, MarkovArrivals):
+        if (
+            self.cranes
+            or isinstance(self.handling, MarkovHandling)
+            or isinstance(self.arrivals, MarkovArrivals)
+        ):
             require_room(count, periods, "periods")
 
     @model_validator(mode="after")

@@ -68,10 +68,14 @@ class Simulator:
         _, [starts], [ends] = alone.execute(schedule, policy)
         desk = new_desk(len(schedule), alone.periods, int((ends - starts).max()))
         stays, counts = pack_schedule(schedule)
-        execute(self.port, stays, counts, alone.world, desk, policy == "dispatch", np.zeros((1, 1, 3)), _NO_TIMES)
+        execute(
+            self.port, stays, counts, alone.world, desk, policy == "dispatch", np.zeros((1, 1, 3)), _NO_TIMES
+        )
         return tuple(
             Stay(stay.position, start, end, tuple(given[: end - start].tolist()))
-            for stay, start, end, given in zip(schedule, starts.tolist(), ends.tolist(), desk.given, strict=True)
+            for stay, start, end, given in zip(
+                schedule, starts.tolist(), ends.tolist(), desk.given, strict=True
+            )
         )
 
     def figures(

@@ -68,6 +68,14 @@ class Scenarios:
             numbers=None if self.numbers is None else self.numbers[rows],
         )
 
+    def joined(self, other: "Scenarios") -> Self:
+        """These and the new ones among `other`, equally likely. Both may disturb only vessels, not periods."""
+        both = np.block([[self.arrival, self.handling_delay], [other.arrival, other.handling_delay]])
+        rows = sorted({row.tobytes(): place for place, row in reversed(list(enumerate(both)))}.values())
+        arrival, handling = np.hsplit(both[rows], 2)
+        blank = self.take(np.zeros(len(rows), int))
+        return replace(blank, arrival=arrival.copy(), handling_delay=handling.copy())
+
     @property
     def periods(self) -> int:
         """How far disturbances by period are known."""

@@ -39,7 +39,13 @@ def execute(
 
 @subkernel
 def play(
-    port: Port, counts: np.ndarray, world: World, scenario: int, desk: Desk, dispatching: bool, out: np.ndarray
+    port: Port,
+    counts: np.ndarray,
+    world: World,
+    scenario: int,
+    desk: Desk,
+    dispatching: bool,
+    out: np.ndarray,
 ) -> bool:
     """Run the plan that is prepared on the desk through one scenario."""
     if dispatching or port.crane_gap > 0 or desk.given.shape[1] > 0:

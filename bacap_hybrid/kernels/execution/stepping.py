@@ -85,7 +85,9 @@ def _work(
     if port.has_cranes:
         for place in range(berthed):
             call = calls[at_berth[place]]
-            call.key = crane_priority(port.vessels[call.vessel], call, period) if dispatching else at_berth[place]
+            call.key = (
+                crane_priority(port.vessels[call.vessel], call, period) if dispatching else at_berth[place]
+            )
         _sort_by_key(calls, at_berth, berthed)
     staying = 0
     for place in range(berthed):

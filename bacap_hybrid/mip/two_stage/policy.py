@@ -1,0 +1,65 @@
+"""Runs the second stage over many scenarios, on several threads."""
+
+import threading
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Any
+
+import numpy as np
+
+from bacap_hybrid.mip.outcome import Effort
+from bacap_hybrid.mip.two_stage.recourse import Recourse, SecondStage
+from bacap_hybrid.problem.schedule import Schedule
+from bacap_hybrid.support.clock import Deadline
+from bacap_hybrid.uncertainty.criteria import Outcomes
+from bacap_hybrid.uncertainty.execution import Execution
+
+
+def solve_all(
+    stage: SecondStage,
+    tasks: Sequence[tuple[Schedule, int]],
+    deadline: Deadline,
+    workers: int,
+    progress: Callable[[float], object] | None = None,
+) -> list[Recourse]:
+    """The recourse for each plan and scenario. Those that the deadline cuts off fall back on the rules."""
+    cancelled = threading.Event()
+    effort = Effort(deadline, stop=cancelled.is_set)
+    with ThreadPoolExecutor(workers) as pool:
+        try:
+            futures = [pool.submit(stage.solve, plan, scenario, effort) for plan, scenario in tasks]
+            while pending := wait(futures, timeout=0.2).not_done:
+                if progress is not None:
+                    progress(1 - len(pending) / len(futures))
+            return [future.result() for future in futures]
+        finally:
+            cancelled.set()
+            pool.shutdown(cancel_futures=True)
+
+
+def execution_of(stage: SecondStage, plan: Schedule, recourses: Sequence[Recourse]) -> Execution:
+    """From one recourse for each of the stage's scenarios."""
+    scenarios = stage.simulator.scenarios
+    start, end = np.array([[stay[1:3] for stay in one.stays] for one in recourses]).transpose(2, 0, 1)
+    on_time = (start <= [stay.start for stay in plan]).mean(axis=1)
+    cost = np.array([one.cost for one in recourses])
+    return Execution(
+        Outcomes(cost, (end - scenarios.arrival).mean(axis=1), on_time, scenarios.weights), start, end
+    )
+
+
+def tally_of(recourses: Iterable[Recourse]) -> dict[str, Any]:
+    """What the second stages took, as plain data."""
+    total: Counter[str] = Counter()
+    for recourse in recourses:
+        total.update(recourse.tally, runs=1, runs_proven=int(recourse.proven))
+    return {
+        "mips_solved": total["solved"],
+        "mips_proven": total["proven"],
+        "fallbacks": total["fallbacks"],
+        "runs": total["runs"],
+        "runs_proven": total["runs_proven"],
+        "runs_in_windows": total["windowed"],
+        "runs_cached": total["cached"],
+    }

@@ -1,0 +1,117 @@
+"""How a plan fares in scenarios."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from bacap_hybrid.uncertainty.criteria import Outcomes, deviation, quantile, tail_weights
+
+QUANTILES = (0.05, 0.5, 0.9, 0.95, 0.99)
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """The result of `evaluate`. Times are in periods; port times are means over vessels."""
+
+    policy: str
+    #: Whether the scenarios were drawn for this evaluation, so that no search can have seen them.
+    fresh: bool
+    vessels: tuple[str, ...] = field(repr=False)
+    weights: np.ndarray = field(repr=False)
+    #: paper_port_time, paper_robustness, executed_port_time, cost, on_time_rate and past_horizon (0 or 1).
+    per_scenario: Mapping[str, np.ndarray] = field(repr=False)
+    #: Means of port_time, start_delay (after the planned start), on_time_rate and delay_passed_on.
+    per_vessel: Mapping[str, np.ndarray] = field(repr=False)
+    #: Plain data under second_stage, worst_case, fuzzy or ambiguity, where those apply.
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def paper_port_time(self) -> float:
+        return self.mean("paper_port_time")
+
+    @property
+    def paper_robustness(self) -> float:
+        return self.mean("paper_robustness")
+
+    @property
+    def executed_port_time(self) -> float:
+        return self.mean("executed_port_time")
+
+    @property
+    def cost(self) -> float:
+        """The mean cost of the executed plan, any late penalty included."""
+        return self.mean("cost")
+
+    @property
+    def on_time_rate(self) -> float:
+        """The probability that a vessel starts no later than planned."""
+        return self.mean("on_time_rate")
+
+    @property
+    def outcomes(self) -> Outcomes:
+        """What a criterion takes."""
+        cost, port_time, on_time = (
+            self.per_scenario[key] for key in ("cost", "executed_port_time", "on_time_rate")
+        )
+        return Outcomes(cost, port_time, on_time, self.weights)
+
+    def mean(self, measure: str = "executed_port_time") -> float:
+        return float(self.weights @ self.per_scenario[measure])
+
+    def margin(self, measure: str = "executed_port_time") -> float | None:
+        """Half the width of the mean's 95% confidence interval; `None` unless the scenarios are a sample."""
+        count = len(self.weights)
+        if not self.fresh or count < 2:
+            return None
+        return (
+            student_quantile(count - 1)
+            * deviation(self.per_scenario[measure], self.weights)
+            / math.sqrt(count - 1)
+        )
+
+    def quantile(self, level: float, measure: str = "executed_port_time") -> float:
+        return quantile(self.per_scenario[measure], self.weights, level)
+
+    def cvar(self, level: float = 0.9, measure: str = "executed_port_time") -> float:
+        """The mean over the worst 1 − `level` of the probability."""
+        values = self.per_scenario[measure]
+        return float(tail_weights(values, self.weights, level) @ values)
+
+    def summary(self) -> dict[str, Any]:
+        """The figures for the whole plan, as plain data."""
+        port_time = self.per_scenario["executed_port_time"]
+        return {
+            "policy": self.policy,
+            "scenarios": len(self.weights),
+            "fresh": self.fresh,
+            **{measure: self.mean(measure) for measure in self.per_scenario if measure != "past_horizon"},
+            "margin": self.margin(),
+            "deviation": deviation(port_time, self.weights),
+            "quantiles": {str(level): self.quantile(level) for level in QUANTILES},
+            "cvar_0.9": self.cvar(),
+            "worst": float(port_time[self.weights > 0].max()),
+            "past_horizon": int(self.per_scenario["past_horizon"].sum()),
+            **self.details,
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        """The summary, with a row for each scenario and for each vessel."""
+        return {
+            **self.summary(),
+            "per_scenario": _rows({"weight": self.weights, **self.per_scenario}),
+            "per_vessel": _rows({"id": np.array(self.vessels, object), **self.per_vessel}),
+        }
+
+
+def student_quantile(freedom: int) -> float:
+    """The 97.5% point of Student's t, by its series in 1/ν; SciPy would take longer to load than a run."""
+    exact = {1: 12.706, 2: 4.303, 3: 3.182}
+    return exact.get(freedom, 1.95996 + 2.3723 / freedom + 2.8225 / freedom**2 + 2.5558 / freedom**3)
+
+
+def _rows(columns: Mapping[str, np.ndarray]) -> list[dict[str, Any]]:
+    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+    return [dict(zip(columns, row, strict=True)) for row in rows]
