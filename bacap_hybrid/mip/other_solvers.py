@@ -33,8 +33,20 @@ def find_solver(name: str) -> Any:
     return solver
 
 
-def solve_with(name: str, model: Any, effort: Effort, options: Mapping[str, Any]) -> Outcome:
+def solve_with(
+    name: str, model: Any, effort: Effort, options: Mapping[str, Any], cutoff: float | None
+) -> Outcome:
     """Of the effort, only the deadline reaches these solvers."""
+    objective = next(model.component_data_objects(pyo.Objective, active=True))
+    if cutoff is not None:
+        model.within_cutoff = pyo.Constraint(expr=(None, objective.expr, cutoff))
+    try:
+        return _solve(name, model, effort, options, objective)
+    finally:
+        model.del_component("within_cutoff")
+
+
+def _solve(name: str, model: Any, effort: Effort, options: Mapping[str, Any], goal: Any) -> Outcome:
     solver = find_solver(name)
     seconds = math.ceil(effort.deadline.remaining) if effort.deadline.limited else None
     names = next((pair for family, pair in _OPTION_NAMES.items() if family in name), None)
@@ -49,7 +61,7 @@ def solve_with(name: str, model: Any, effort: Effort, options: Mapping[str, Any]
             return Outcome("infeasible")
         if not len(results.solution) or not _load_solution(model, results):
             return Outcome("unknown")
-    objective = pyo.value(next(model.component_data_objects(pyo.Objective, active=True)))
+    objective = pyo.value(goal)
     # Without our gap of 0, a solver's "optimal" is no proof.
     if names and condition == pyo.TerminationCondition.optimal:
         return Outcome("optimal", objective, objective)

@@ -20,6 +20,7 @@ from bacap_hybrid.support.errors import InputError
 _Status = highspy.HighsModelStatus
 # The default relative gap would call a plan optimal that isn't.
 _OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 1e-7}
+_STOPPED = (_Status.kTimeLimit, _Status.kSolutionLimit, _Status.kInterrupt, _Status.kObjectiveTarget)
 _POLL_SECONDS = 0.1
 
 
@@ -28,6 +29,7 @@ def solve_model(
     effort: Effort | None = None,
     *,
     warm_start: bool = False,
+    cutoff: float | None = None,
     relaxed: bool = False,
     solver: str = "highs",
     options: Mapping[str, Any] | None = None,
@@ -35,19 +37,23 @@ def solve_model(
     """Minimise, and leave the best solution in the model's variables, with whole numbers exactly whole.
 
     With `warm_start`, the solver begins from the values that the variables hold; it completes those that
-    are `None`. `relaxed` solves the linear relaxation. `options` are the solver's own.
+    are `None`. Solutions that cost more than `cutoff` don't count, so "infeasible" then means that
+    there is none as cheap. `relaxed` solves the linear relaxation. `options` are the solver's own.
     Prints nothing. Ctrl-C raises `SolverInterrupted`, a `KeyboardInterrupt`.
     """
     effort = effort or Effort()
     if effort.deadline.expired:
         return Outcome("unknown")
     if solver != "highs":
-        return solve_with(solver, model, effort, options or {})
+        return solve_with(solver, model, effort, options or {}, cutoff)
     matrix = matrix_of(model)
     if not matrix.variables:
         holds = np.all(matrix.row_lower <= 1e-7) and np.all(matrix.row_upper >= -1e-7)
-        return Outcome("optimal", matrix.offset, matrix.offset) if holds else Outcome("infeasible")
+        outcome = Outcome("optimal", matrix.offset, matrix.offset) if holds else Outcome("infeasible")
+        return _within(outcome, cutoff)
     integer = matrix.integer & (not relaxed)
+    if cutoff is not None and integer.any():
+        options = {"objective_bound": cutoff, **(options or {})}
     # A binary that is whole only within the tolerance can, times a big M, let two hulls overlap.
     # If no exact solution lies behind the one found, the search is done again with a finer tolerance.
     for tolerance in (1e-6, 1e-9):
@@ -55,7 +61,7 @@ def solve_model(
         if warm_start:
             _pass_start(highs, matrix)
         interrupted = _run(highs, effort)
-        outcome = _outcome(highs, integer.any())
+        outcome = _within(_outcome(highs, integer.any()), cutoff)
         if outcome.found and not _store_solution(highs, matrix, integer):
             outcome = Outcome("unknown", None, outcome.bound, outcome.nodes)
         elif not interrupted:
@@ -135,11 +141,22 @@ def _outcome(highs: Any, is_mip: bool) -> Outcome:
         return Outcome("infeasible", nodes=nodes)
     if status == _Status.kOptimal:
         return Outcome("optimal", info.objective_function_value, info.objective_function_value, nodes)
-    stopped = status in (_Status.kTimeLimit, _Status.kSolutionLimit, _Status.kInterrupt)
+    stopped = status in _STOPPED
     bound = info.mip_dual_bound if is_mip and stopped and math.isfinite(info.mip_dual_bound) else None
     if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
         return Outcome("feasible", info.objective_function_value, bound, nodes)
     return Outcome("unknown", None, bound, nodes)
+
+
+def _within(outcome: Outcome, cutoff: float | None) -> Outcome:
+    """HiGHS prunes by the cutoff, but may still report a solution, or a bound, that lies above it."""
+    if cutoff is None or (outcome.objective is not None and outcome.objective <= cutoff):
+        return outcome
+    if outcome.proven:
+        return Outcome("infeasible", nodes=outcome.nodes)
+    return Outcome(
+        "unknown", None, None if outcome.bound is None else min(outcome.bound, cutoff), outcome.nodes
+    )
 
 
 def _store_solution(highs: Any, matrix: Matrix, integer: np.ndarray) -> bool:

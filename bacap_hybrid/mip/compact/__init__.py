@@ -1,0 +1,1 @@
+"""The compact time-indexed model (models/compact.md)."""

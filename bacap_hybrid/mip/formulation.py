@@ -1,0 +1,57 @@
+"""The frame that the models share: a Pyomo model whose parts are made by name as they are needed."""
+
+from typing import Any
+
+import pyomo.environ as pyo
+
+from bacap_hybrid.mip.scope import Scope
+from bacap_hybrid.problem.schedule import Stay
+
+
+class Formulation:
+    """Variables and constraints are indexed by vessel id first. Subclasses fill the model."""
+
+    def __init__(self, scope: Scope, name: str) -> None:
+        self.scope = scope
+        self.instance = scope.instance
+        self.model = pyo.ConcreteModel(name=name)
+        self.ids = {index: self.instance.vessels[index].id for index in scope.windows}
+        self._families: dict[str, Any] = {}
+
+    def stays(self) -> dict[int, Stay]:
+        """The solution that the variables hold, for the vessels that could move."""
+        raise NotImplementedError
+
+    def binary(self, name: str, key: Any) -> Any:
+        return self._family(name, pyo.Var, domain=pyo.Binary, dense=False)[key]
+
+    def number(self, name: str, key: Any, low: float, high: float | None, whole: bool = False) -> Any:
+        variable = self._family(name, pyo.Var, dense=False)[key]
+        variable.bounds = (low, high)
+        if whole:
+            variable.domain = pyo.Integers
+        return variable
+
+    def require(self, name: str, key: Any, relation: Any) -> None:
+        """Add a constraint. Where all its terms are constants, Python has already decided it."""
+        if relation is False:
+            relation = self.number("impossible", 0, 0, 0) >= 1
+        if relation is not True:
+            self._family(name, pyo.Constraint)[key] = relation
+
+    def distance(self, name: str, key: Any, term: Any, aim: float) -> Any:
+        """A variable that is at least |term − aim|."""
+        distance = self.number(name, key, 0, None)
+        self.require(f"{name}_above", key, distance >= term - aim)
+        self.require(f"{name}_below", key, distance >= aim - term)
+        return distance
+
+    def minimise(self, expression: Any) -> None:
+        self.model.del_component("objective")
+        self.model.objective = pyo.Objective(expr=expression)
+
+    def _family(self, name: str, kind: Any, **options: Any) -> Any:
+        if name not in self._families:
+            self._families[name] = kind(pyo.Any, **options)
+            self.model.add_component(name, self._families[name])
+        return self._families[name]

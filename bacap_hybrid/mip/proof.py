@@ -1,0 +1,156 @@
+"""Proves a schedule optimal, or finds a better one."""
+
+from collections.abc import Callable
+from typing import Any
+
+from bacap_hybrid.mip.blocks import Block, solve_in_blocks
+from bacap_hybrid.mip.compact.model import Compact
+from bacap_hybrid.mip.formulation import Formulation
+from bacap_hybrid.mip.outcome import Effort, Outcome, SolverInterrupted
+from bacap_hybrid.mip.paper import Paper
+from bacap_hybrid.mip.scope import Scope, holding
+from bacap_hybrid.mip.size import require_buildable
+from bacap_hybrid.mip.solver import solve_model
+from bacap_hybrid.mip.tuning import options_for
+from bacap_hybrid.mip.windows import (
+    cost_of,
+    cost_step,
+    cutoff_below,
+    least_cost,
+    rounded_bound,
+    safe_horizon,
+    windows_within,
+    without_mirror_images,
+)
+from bacap_hybrid.problem.assembly import costs_agree
+from bacap_hybrid.problem.instance import Instance
+from bacap_hybrid.problem.occupancy import Occupancy, Stays, valid_alone
+from bacap_hybrid.problem.precedence import busy_blocks
+from bacap_hybrid.problem.schedule import Schedule
+from bacap_hybrid.support.errors import ModelTooLargeError
+
+MODELS: dict[str, Callable[[Scope], Formulation]] = {"compact": Compact, "paper": Paper}
+
+
+class Proof:
+    """Starts from a feasible schedule. `schedule` and `bound` are valid at all times, also after Ctrl-C."""
+
+    def __init__(
+        self, instance: Instance, schedule: Schedule, model: str = "compact", solver: str = "highs"
+    ) -> None:
+        self._instance, self._model, self._solver = instance, model, solver
+        self._best = Occupancy(instance, dict(enumerate(schedule)))
+        # The paper's model is a second opinion, so it is given the instance whole.
+        groups = busy_blocks(instance, self._best.stays) if model == "compact" else [range(len(schedule))]
+        self.blocks = [frozenset(group) for group in groups]
+        #: Bounds on the costs of disjoint sets of vessels, which together are all the vessels.
+        self._bounds = {
+            block: sum(least_cost(instance, instance.vessels[index]) for index in block)
+            for block in self.blocks
+        }
+        self.schedule = schedule
+        self.nodes = self.solves = self.constraints = 0
+
+    @property
+    def bound(self) -> float:
+        return sum(self._bounds.values())
+
+    def run(self, effort: Effort) -> None:
+        """Raises `ModelTooLargeError`, before any solving, if a block is beyond the effort."""
+        for block in self.blocks:
+            if not self._settled(block):
+                require_buildable(self._scope(block), effort.deadline, self._model)
+        try:
+            self.blocks = solve_in_blocks(self._best, self.blocks, self._solve_block, effort)
+        finally:
+            if len(self._best.stays) == len(self.schedule):
+                self.schedule = tuple(stay for _, stay in sorted(self._best.stays.items()))
+
+    def _cost(self, block: Block) -> float:
+        return cost_of(self._instance, {index: self._best.stays[index] for index in block})
+
+    def _settled(self, block: Block) -> bool:
+        return costs_agree(self._cost(block), self._bounds[block])
+
+    def _scope(self, block: Block) -> Scope:
+        instance, vessels = self._instance, sorted(block)
+        horizon = safe_horizon(instance, vessels)
+        windows = windows_within(instance, vessels, horizon, self._cost(block))
+        return Scope(instance, without_mirror_images(instance, windows))
+
+    def _solve_block(self, block: Block, effort: Effort) -> Stays | None:
+        parts = [part for part in self._bounds if part <= block]
+        known = sum(self._bounds[part] for part in parts)
+        self._bounds = {part: bound for part, bound in self._bounds.items() if part not in parts} | {
+            block: known
+        }
+        scope = self._scope(block)
+        if self._model == "compact" and not self._settled(block) and _positions_are_free(scope):
+            # Without positions the model is far easier, and its best times can mostly be given positions.
+            timed = self._solve(block, scope, effort.share(0.75), positions=False)
+            if timed and (placed := self._place(timed, effort.share(0.5))):
+                if costs_agree(cost_of(self._instance, placed), self._bounds[block]):
+                    return placed
+                self._best.exchange(placed)
+                scope = self._scope(block)
+        return None if self._settled(block) else self._solve(block, scope, effort)
+
+    def _solve(self, block: Block, scope: Scope, effort: Effort, positions: bool = True) -> Stays | None:
+        """Stays that are cheaper than the best known, if any are found. Raises the block's bound."""
+        try:
+            require_buildable(scope, effort.deadline, self._model)
+        except ModelTooLargeError:
+            return None
+        if effort.spent:
+            return None
+        form = MODELS[self._model](scope) if positions else Compact(scope, positions=False)
+        cost, step = self._cost(block), cost_step(self._instance, scope.windows)
+        options = options_for(self._solver, proving=True)
+        if self._solver == "highs":
+            options["objective_target"] = self._bounds[block] + 1e-7
+        try:
+            outcome = self._call(form, effort, cutoff=cutoff_below(cost, step), options=options)
+        except SolverInterrupted as interruption:
+            if positions and interruption.outcome.found:
+                self._best.exchange(form.stays())
+            self._raise_bound(block, interruption.outcome, cost, step)
+            raise
+        self._raise_bound(block, outcome, cost, step)
+        stays = form.stays() if outcome.found else None
+        return stays if stays and cost_of(self._instance, stays) < cost - 1e-7 else None
+
+    def _raise_bound(self, block: Block, outcome: Outcome, cost: float, step: float) -> None:
+        bound = cost if outcome.status == "infeasible" else outcome.bound
+        if bound is not None:
+            self._bounds[block] = max(self._bounds[block], min(cost, rounded_bound(bound, step)))
+
+    def _place(self, timed: Stays, effort: Effort) -> Stays | None:
+        instance = self._instance
+        windows = {
+            i: holding(stay, instance.position_range(instance.vessels[i])) for i, stay in timed.items()
+        }
+        form = Compact(Scope(instance, windows))
+        if not self._call(form, effort).found:
+            return None
+        # A vessel with no choice of position is frozen: the model neither returns it nor checks it.
+        placed = {
+            i: stay._replace(position=windows[i].positions[0]) for i, stay in timed.items()
+        } | form.stays()
+        alone = all(valid_alone(instance, index, stay) for index, stay in placed.items())
+        return placed if alone and not Occupancy(instance, placed).conflicts() else None
+
+    def _call(self, form: Formulation, effort: Effort, **arguments: Any) -> Outcome:
+        self.solves += 1
+        self.constraints = max(self.constraints, form.model.nconstraints())
+        outcome = solve_model(form.model, effort, solver=self._solver, **arguments)
+        self.nodes += outcome.nodes
+        return outcome
+
+
+def _positions_are_free(scope: Scope) -> bool:
+    """Whether the vessels may lie anywhere at no cost, and their cranes follow without trouble."""
+    instance = scope.instance
+    vessels = [instance.vessels[index] for index in scope.windows]
+    return not instance.crane_gap_binds and not any(
+        vessel.position_cost or vessel.pinned.position is not None for vessel in vessels
+    )

@@ -1,0 +1,114 @@
+"""The best stays for a few vessels, while the rest of the schedule stands."""
+
+from collections.abc import Callable, Collection
+from typing import NamedTuple
+
+from bacap_hybrid.mip.compact.model import Compact
+from bacap_hybrid.mip.outcome import Effort
+from bacap_hybrid.mip.scope import Scope, Window, holding, overlapping
+from bacap_hybrid.mip.size import require_buildable
+from bacap_hybrid.mip.solver import solve_model
+from bacap_hybrid.mip.tuning import options_for
+from bacap_hybrid.mip.windows import (
+    cost_of,
+    cost_step,
+    cutoff_below,
+    least_cost,
+    safe_horizon,
+    windows_within,
+)
+from bacap_hybrid.problem.instance import Instance
+from bacap_hybrid.problem.occupancy import Occupancy, Stays
+from bacap_hybrid.problem.schedule import Schedule
+from bacap_hybrid.support.errors import ModelTooLargeError
+
+
+class Neighbourhood(NamedTuple):
+    """What a MIP may change. Vessels are given by their index in `Instance.vessels`."""
+
+    #: These get new times and crane counts, and new positions unless `moored` is set.
+    free: Collection[int] = ()
+    #: These keep their times and cranes, but may move along the quay.
+    sliding: Collection[int] = ()
+    moored: bool = False
+    #: How many periods a free vessel may start sooner or end later; `None` for any number.
+    reach: int | None = None
+
+
+class Solved(NamedTuple):
+    """`stays` is `None` if nothing better was found; `proven` says that there is nothing better still."""
+
+    stays: Stays | None
+    proven: bool
+
+
+def reoptimise(
+    instance: Instance, schedule: Schedule, neighbourhood: Neighbourhood, effort: Effort
+) -> Solved:
+    """New stays for the neighbourhood's vessels that lower the cost of a feasible schedule."""
+    neighbourhood = neighbourhood._replace(
+        sliding=[i for i in neighbourhood.sliding if _can_slide(instance, i)]
+    )
+    moving = {index: schedule[index] for index in (*neighbourhood.free, *neighbourhood.sliding)}
+    cost = cost_of(instance, moving)
+    if cost <= sum(least_cost(instance, instance.vessels[index]) for index in moving) + 1e-9:
+        return Solved(None, True)
+
+    def cheaper(scope: Scope) -> Solved:
+        form = Compact(scope, work_cuts=False)
+        cutoff = cutoff_below(cost, cost_step(instance, scope.windows))
+        outcome = solve_model(form.model, effort, cutoff=cutoff, options=options_for(proving=True))
+        stays = form.stays() if outcome.found else None
+        return Solved(stays if stays and cost_of(instance, stays) < cost - 1e-6 else None, outcome.proven)
+
+    others = {index: stay for index, stay in enumerate(schedule) if index not in moving}
+    scope = Scope(instance, _windows(instance, schedule, neighbourhood, cost))
+    return solve_among(scope, others, cheaper, effort)
+
+
+def solve_among(scope: Scope, others: Stays, solve: Callable[[Scope], Solved], effort: Effort) -> Solved:
+    """Solve a scope amid vessels that stand still. The stays that come back fit in with all of them."""
+    instance = scope.instance
+    chained = bool(instance.cranes) and instance.crane_mode == "fixed"
+    for whole_chains in (False, True) if chained else (False,):
+        try:
+            require_buildable(scope, effort.deadline)
+            surrounded = scope.among(others, whole_chains)
+            require_buildable(surrounded, effort.deadline)
+        except ModelTooLargeError:
+            break
+        stays, proven = solve(surrounded)
+        if not stays:
+            return Solved(None, proven)
+        first, end = min(stay.start for stay in stays.values()), max(stay.end for stay in stays.values())
+        if not Occupancy(instance, others if chained else overlapping(others, first, end)).conflicts_with(
+            stays
+        ):
+            return Solved(stays, proven)
+    return Solved(None, False)
+
+
+def _can_slide(instance: Instance, index: int) -> bool:
+    low, high = instance.position_range(instance.vessels[index])
+    return low < high
+
+
+def _windows(instance: Instance, schedule: Schedule, area: Neighbourhood, cost: float) -> dict[int, Window]:
+    sliding = {index: instance.vessels[index] for index in area.sliding if index not in area.free}
+    windows = {
+        index: holding(schedule[index], instance.position_range(vessel)) for index, vessel in sliding.items()
+    }
+    if not area.free:
+        return windows
+    budget = cost - sum(
+        vessel.cost(vessel.preferred_position or 0, *schedule[index][1:3])
+        for index, vessel in sliding.items()
+    )
+    horizon = safe_horizon(instance, area.free, max(stay.end for stay in schedule))
+    for index, window in windows_within(instance, area.free, horizon, budget).items():
+        stay = schedule[index]
+        if area.reach is not None:
+            first, end = max(window.first, stay.start - area.reach), min(window.end, stay.end + area.reach)
+            window = window._replace(first=first, end=max(first, end))
+        windows[index] = window._replace(positions=(stay.position,) * 2) if area.moored else window
+    return windows

@@ -1,0 +1,68 @@
+"""How large a model will be, known before it is built."""
+
+import os
+from collections import Counter
+from contextlib import suppress
+from itertools import pairwise
+from pathlib import Path
+
+from bacap_hybrid.mip.scope import Scope
+from bacap_hybrid.support import limits
+from bacap_hybrid.support.clock import Deadline
+from bacap_hybrid.support.errors import ModelTooLargeError
+
+#: What can be built, handed over and presolved, with time left to solve it.
+_ROWS_PER_SECOND = 12_000
+_BYTES_PER_ROW = 2_500
+
+
+def estimated_rows(scope: Scope, model: str = "compact") -> int:
+    instance, cranes = scope.instance, scope.instance.cranes or 0
+    changes: Counter[int] = Counter()
+    held: Counter[int] = Counter()
+    for window in scope.windows.values():
+        for counter in (changes, held) if window.held else (changes,):
+            counter.update({window.first: 1})
+            counter.subtract({window.end: 1})
+    vessel_periods = pair_periods = present = standing = 0
+    for period, following in pairwise(sorted(changes)):
+        present, standing = present + changes[period], standing + held[period]
+        vessel_periods += (present - standing) * (following - period)
+        pair_periods += (present * (present - 1) - standing * (standing - 1)) // 2 * (following - period)
+    if model == "compact" and instance.cranes and instance.crane_mode == "variable":
+        # The work cuts have a term for each period of a stay, which counts where stays are very long.
+        vessel_periods += sum(
+            len(window.periods) * (instance.shortest_stay(instance.vessels[index]) // 40)
+            for index, window in scope.windows.items()
+            if not window.held
+        )
+    if model == "paper":
+        spacing = (pair_periods * 2 + vessel_periods) * cranes * (cranes - 1) // 2
+        return vessel_periods * (5 + 3 * cranes) + (spacing if cranes else pair_periods // 4)
+    return vessel_periods * (9 if cranes else 2) + pair_periods * (3 if instance.crane_gap_binds else 1)
+
+
+def require_buildable(scope: Scope, deadline: Deadline, model: str = "compact") -> None:
+    """Raise `ModelTooLargeError` if the model doesn't fit in the memory or the time at hand."""
+    rows = estimated_rows(scope, model)
+    instead = "the compact model or the hybrid method" if model == "paper" else "the hybrid method"
+    size = f"the {model} model of {len(scope.movable):,} vessels would have about {rows:,} constraints"
+    if rows > (most := min(limits.MODEL_ROWS, _memory() // _BYTES_PER_ROW)):
+        raise ModelTooLargeError(
+            f"{size}, and there is memory for {most:,}. Use {instead} for a plan, and `bacap bound` for a bound"
+        )
+    if rows > _ROWS_PER_SECOND * (deadline.remaining + 1.5):
+        raise ModelTooLargeError(
+            f"{size}, too many to build in the time allowed. Allow over {rows // _ROWS_PER_SECOND + 3} s, "
+            f"or use {instead} for a plan, and `bacap bound` for a bound"
+        )
+
+
+def _memory() -> int:
+    """Half of what the machine, or the container, has."""
+    sizes = [2**62]
+    with suppress(AttributeError, ValueError, OSError):
+        sizes.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    with suppress(ValueError, OSError):
+        sizes.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return min(size for size in sizes if size > 0) // 2

@@ -1,0 +1,81 @@
+"""The `mip` method: a plan that is proven optimal, or the best plan and bound that the time allows."""
+
+from bacap_hybrid.mip.feasibility import some_schedule
+from bacap_hybrid.mip.other_solvers import find_solver
+from bacap_hybrid.mip.outcome import Effort
+from bacap_hybrid.mip.paper import require_paper_rules
+from bacap_hybrid.mip.proof import MODELS, Proof
+from bacap_hybrid.problem.schedule import schedule_cost
+from bacap_hybrid.search.run import Run
+from bacap_hybrid.support.errors import InputError, unknown
+
+#: The search that gives the first plan: iterations for each vessel, and at most.
+_START_ITERATIONS = (4_000, 120_000)
+
+
+def exact(run: Run) -> None:
+    """Settings: `model` ("compact" or "paper"), `solver` (any that Pyomo knows) and `start`.
+
+    The cost of a first plan narrows the model. With `start="greedy"` that plan owes nothing to the
+    compiled search. An iteration limit counts branch-and-bound nodes, for each MIP.
+    """
+    settings = run.settings_over(model="compact", solver="highs", start="search")
+    model, solver = settings["model"], settings["solver"]
+    _check_settings(run, model, solver, settings["start"])
+    effort = Effort(run.deadline, run.iteration_limit, run.should_stop)
+    if settings["start"] == "search":
+        _search_for_a_start(run)
+    if run.best is None and (schedule := some_schedule(run.instance, effort, model, solver)):
+        run.offer(schedule)
+    if run.best is None:
+        return
+    start_cost = run.best_score
+    prove(run, effort, model, solver)
+    run.iterations += run.statistics["mip"]["nodes"]
+    if not run.proven and run.best_score == start_cost:
+        note = "The MIP found no better plan in the time allowed than the one it started from."
+        run.statistics.setdefault("notes", []).append(note)
+
+
+def prove(run: Run, effort: Effort, model: str = "compact", solver: str = "highs") -> None:
+    """Prove `run.best` optimal or improve it, and raise the run's bound, as far as the effort goes.
+
+    Raises `ModelTooLargeError` at once if the instance is beyond the effort.
+    """
+    assert run.best is not None
+    proof, start_cost = Proof(run.instance, run.best, model, solver), schedule_cost(run.instance, run.best)
+    try:
+        proof.run(effort)
+    finally:
+        run.offer(proof.schedule)
+        run.raise_bound(min(proof.bound, run.best_score))
+        run.statistics["mip"] = {
+            "model": model,
+            "solver": solver,
+            "start_cost": start_cost,
+            "blocks": len(proof.blocks),
+            "solves": proof.solves,
+            "nodes": proof.nodes,
+            "constraints": proof.constraints,
+        }
+
+
+def _check_settings(run: Run, model: str, solver: str, start: str) -> None:
+    if run.objective is not None:
+        raise InputError("the mip method minimises the nominal cost, so it can't plan under uncertainty")
+    for kind, name, known in (("model", model, list(MODELS)), ("start", start, ["search", "greedy"])):
+        if name not in known:
+            raise unknown(kind, name, known)
+    if model == "paper":
+        require_paper_rules(run.instance)
+    if solver != "highs":
+        find_solver(solver)
+
+
+def _search_for_a_start(run: Run) -> None:
+    from bacap_hybrid.search.annealing import quick_schedule
+
+    each, most = _START_ITERATIONS
+    iterations = min(each * len(run.instance.vessels), most, 10_000 * run.deadline.remaining + 100)
+    if schedule := quick_schedule(run.instance, int(iterations), run.seed):
+        run.offer(schedule)
