@@ -17,6 +17,7 @@ _EXPORTS = {
     "io.scenarios": ["read_scenarios", "write_scenarios"],
     "io.uncertainty": ["read_uncertainty", "write_uncertainty"],
     "planning.evaluate": ["evaluate"],
+    "planning.fit": ["fit_uncertainty"],
     "planning.result": ["Interrupted", "Result"],
     "planning.solve": ["solve"],
     "problem.assembly": ["make_plan"],

@@ -28,13 +28,33 @@ _Repeated = Annotated[list[str] | None, Parameter(json_list=False)]
 
 @Parameter(name="*", group="Call list")
 @dataclass(frozen=True)
-class ReadingOptions:
-    """How to read a spreadsheet.
+class InputOptions:
+    """The terminal's facts, which also replace those of an instance file, and how to read a spreadsheet.
 
     Parameters
     ----------
     terminal
         A TOML file with the terminal's facts, and any of these options.
+    quay_length
+        In metres.
+    cranes
+        How many. Without them, only berths are planned.
+    productivity
+        Moves, or other work, per crane and period (1).
+    crane_gap
+        The least distance between working cranes (0).
+    vessel_gap
+        The least distance between hulls (0).
+    crane_mode
+        Whether a vessel's cranes may change during its stay (variable).
+    tide_windows
+        FIRST..LAST, as periods or as dates and times; may be repeated. Or a file with columns From and To.
+    tide_cycle
+        The periods after which the tide windows repeat.
+    horizon
+        The latest end, as a period or a date and time.
+    start_date
+        The date and time of period 0 (the midnight before the first arrival).
     column
         KEY=HEADER, such as arrival=Ankunft or workload=Discharge+Load. May be repeated.
     filter
@@ -58,6 +78,16 @@ class ReadingOptions:
     """
 
     terminal: Path | None = None
+    quay_length: float | None = None
+    cranes: int | None = None
+    productivity: float | None = None
+    crane_gap: float | None = None
+    vessel_gap: float | None = None
+    crane_mode: Literal["variable", "fixed"] | None = None
+    tide_windows: _Repeated = None
+    tide_cycle: int | None = None
+    horizon: str | None = None
+    start_date: str | None = None
     column: _Repeated = None
     filter: _Repeated = None
     sheet: str | None = None
@@ -75,6 +105,15 @@ class ReadingOptions:
         tides = split_settings(self.terminal, self._given())[0].get("tide_windows")
         return [self.terminal, tides if isinstance(tides, Path) else None]
 
+    def instance(self, path: Path) -> Instance:
+        return read_instance(path, **self.keywords())
+
+    def plan(self, path: Path, instance: Instance) -> Plan:
+        _, options = split_settings(self.terminal, self._given())
+        return read_plan(
+            path, instance, date_order=options.date_order, decimal=options.decimal, encoding=options.encoding
+        )
+
     def keywords(self) -> dict[str, Any]:
         """The options as a reader's keywords. From now on, what a reader says goes to standard error."""
         log.addHandler(_NOTES)
@@ -85,59 +124,9 @@ class ReadingOptions:
         given = {field.name: getattr(self, field.name) for field in fields(self) if field.name != "terminal"}
         given["columns"] = _pairs("--column", "KEY=HEADER", given.pop("column"))
         given["filter"] = _pairs("--filter", "HEADER=VALUE", given["filter"])
-        given["tide_windows"] = _tide_windows(given.get("tide_windows"))
-        given["horizon"] = plain_value(given.get("horizon"))
+        given["tide_windows"] = _tide_windows(self.tide_windows)
+        given["horizon"] = plain_value(self.horizon)
         return {key: value for key, value in given.items() if value is not None and value is not False}
-
-
-@Parameter(name="*", group="Call list")
-@dataclass(frozen=True)
-class InputOptions(ReadingOptions):
-    """The terminal's facts. They also replace those of an instance file.
-
-    Parameters
-    ----------
-    quay_length
-        In metres.
-    cranes
-        How many. Without them, only berths are planned.
-    productivity
-        Moves, or other work, per crane and period (1).
-    crane_gap
-        The least distance between working cranes (0).
-    vessel_gap
-        The least distance between hulls (0).
-    crane_mode
-        Whether a vessel's cranes may change during its stay (variable).
-    tide_windows
-        FIRST..LAST, as periods or as dates and times; may be repeated. Or a file with columns From and To.
-    tide_cycle
-        The periods after which the tide windows repeat.
-    horizon
-        The latest end, as a period or a date and time.
-    start_date
-        The date and time of period 0 (the midnight before the first arrival).
-    """
-
-    quay_length: float | None = None
-    cranes: int | None = None
-    productivity: float | None = None
-    crane_gap: float | None = None
-    vessel_gap: float | None = None
-    crane_mode: Literal["variable", "fixed"] | None = None
-    tide_windows: _Repeated = None
-    tide_cycle: int | None = None
-    horizon: str | None = None
-    start_date: str | None = None
-
-    def instance(self, path: Path) -> Instance:
-        return read_instance(path, **self.keywords())
-
-    def plan(self, path: Path, instance: Instance) -> Plan:
-        _, options = split_settings(self.terminal, self._given())
-        return read_plan(
-            path, instance, date_order=options.date_order, decimal=options.decimal, encoding=options.encoding
-        )
 
 
 class _Notes(logging.Handler):
@@ -177,4 +166,3 @@ def _tide_windows(texts: list[str] | None) -> Any:
 
 _NOTES = _Notes()
 DEFAULT_INPUTS = InputOptions()
-DEFAULT_READING = ReadingOptions()

@@ -1,7 +1,6 @@
 """The HTML report: one file that needs no network."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
@@ -13,12 +12,12 @@ from bacap_hybrid.problem.instance import Instance
 from bacap_hybrid.problem.plan import Plan
 from bacap_hybrid.problem.schedule import schedule_cost, schedule_of
 from bacap_hybrid.report import usage
+from bacap_hybrid.report.outlook import outlook_of
 from bacap_hybrid.report.panes import printed_panes, screen_pane
 from bacap_hybrid.report.scene import scene_of
+from bacap_hybrid.report.ticks import round_ticks
 from bacap_hybrid.support.files import PathLike, write_text
-
-if TYPE_CHECKING:
-    from bacap_hybrid.report.outlook import Outlook
+from bacap_hybrid.uncertainty.evaluation import Evaluation
 
 
 @dataclass(frozen=True)
@@ -43,7 +42,7 @@ class _Words:
         return str(calendar.start.tzinfo or "") if calendar else ""
 
 
-def write_page(instance: Instance, plan: Plan, path: PathLike, outlook: "Outlook | None") -> None:
+def write_page(instance: Instance, plan: Plan, path: PathLike, evaluation: Evaluation | None) -> None:
     environment = Environment(
         loader=PackageLoader("bacap_hybrid.report"),
         autoescape=True,
@@ -71,7 +70,8 @@ def write_page(instance: Instance, plan: Plan, path: PathLike, outlook: "Outlook
         available=usage.available(scene),
         cranes=usage.crane_use(scene, plan),
         cranes_text=cranes_text,
-        outlook=outlook,
+        outlook=outlook_of(instance, evaluation) if evaluation and not violations else None,
+        round_ticks=round_ticks,
         words=_Words(instance),
         version=__version__,
     )

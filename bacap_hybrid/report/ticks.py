@@ -29,8 +29,11 @@ def date_ticks(calendar: Calendar, first: float, last: float, most: int) -> list
 
 def round_ticks(low: float, high: float, most: int) -> list[tuple[float, str]]:
     """At most about `most` multiples of 1, 2 or 5 times a power of ten."""
-    least_step = (high - low) / max(1, most)
-    power = 10.0 ** math.floor(math.log10(least_step))
-    step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least_step)
+    step = round_step((high - low) / max(1, most))
     marks = (count * step for count in range(math.ceil(low / step), math.floor(high / step + 1e-9) + 1))
     return [(mark, f"{mark:.10g}") for mark in marks]
+
+
+def round_step(least: float) -> float:
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)

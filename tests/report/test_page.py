@@ -1,10 +1,11 @@
 """The HTML report in a real browser."""
 
+import json
 import shutil
 
 import pytest
 
-from bacap_hybrid import write_report
+from bacap_hybrid import evaluate, write_report
 from tests.report.samples import NAMES, crowded, small
 
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
@@ -95,6 +96,20 @@ def test_200_names_can_be_read_on_screen_and_in_print(show):
         .filter(name => !({CUT_OFF})([name.parentElement])).map(name => name.textContent)""")
     assert len(set(whole)) == 200
     assert all(strip.bounding_box()["height"] <= 718 for strip in page.locator(".printed").all())
+
+
+def test_the_spread_and_the_fragile_vessel(show, tmp_path):
+    # In one scenario of four the first vessel comes an hour late, and so the third starts an hour late.
+    instance, plan = small()
+    scenarios = [{"weight": 3}, {"weight": 1, "arrival": [1, 0, 2, 4]}]
+    document = {"format": "bacap-scenarios", "version": 1, "vessels": NAMES, "scenarios": scenarios}
+    (tmp_path / "late.json").write_text(json.dumps(document))
+    page = show(instance, plan, evaluation=evaluate(instance, plan, tmp_path / "late.json"))
+    bars = [text.split(": ")[1] for text in page.locator("#spread rect title").all_text_contents()]
+    assert [share for share in bars if share != "0%"] == ["75%", "25%"]
+    assert "the search may have seen them" in page.inner_text("#spread")
+    assert page.locator("#fragile tbody th").all_text_contents() == NAMES[:1]
+    assert page.locator("#chart .fragile bdi").all_text_contents() == NAMES[:1]
 
 
 def test_a_broken_plan_is_shown_as_broken(show):

@@ -6,12 +6,11 @@ from datetime import datetime
 from typing import Any
 
 from bacap_hybrid.io.calendar import Calendar, in_zone
-from bacap_hybrid.io.sheets import headings
 from bacap_hybrid.io.sheets.calls import Call, name_repeat_calls, vessels_of
-from bacap_hybrid.io.sheets.cells import Cells, Reader
+from bacap_hybrid.io.sheets.cells import Cells, Reader, require_zones_agree
 from bacap_hybrid.io.sheets.grid import Grid
-from bacap_hybrid.io.sheets.headings import Role
 from bacap_hybrid.io.sheets.options import SheetOptions
+from bacap_hybrid.io.sheets.roles import CALL_ROLES, COSTS, HISTORY_ROLES, without_columns_of
 from bacap_hybrid.io.sheets.table import Table, row_list
 from bacap_hybrid.io.sheets.terminal import Facts, embedded_facts, is_terminal_sheet
 from bacap_hybrid.io.sheets.terminal_times import TerminalTimes, given_start, period_minutes, terminal_zone
@@ -20,27 +19,6 @@ from bacap_hybrid.problem.vessel import Vessel
 from bacap_hybrid.support import limits
 from bacap_hybrid.support.errors import InputError
 
-_COSTS = ("weight", "wait_cost", "late_cost", "position_cost")
-_CRANES = "(cranes?|qcs?|gangs?)"
-CALL_ROLES = {
-    "id": headings.NAME,
-    "arrival": headings.ARRIVAL,
-    "length": headings.LENGTH,
-    "workload": headings.WORKLOAD,
-    "min_cranes": Role((f"(min|minimum|fewest){_CRANES}|{_CRANES}(min|minimum)",)),
-    "max_cranes": Role((f"(max|maximum|most){_CRANES}|{_CRANES}(max|maximum)", f"(noof)?{_CRANES}")),
-    "handling_times": Role(("handlingtimes",)),
-    "handling_time": headings.HANDLING,
-    "departure": headings.DEPARTURE,
-    "tidal": Role(("tidal|tidebound|tidedependent",)),
-    "quay_range": Role(("quayrange",)),
-    "pinned_position": Role(("pinnedposition",)),
-    "pinned_start": Role(("pinnedstart",), dated=True),
-    "due": Role(("(due|deadline)(date|time)?",), dated=True),
-    "preferred_position": Role(("preferredposition",)),
-    # "Weight (t)" is the cargo's, and not the call's in the objective.
-    **{key: Role((key.replace("_", ""),), unitless=True) for key in _COSTS},
-}
 _WORK = ("workload", "handling_time", "departure", "handling_times")
 
 
@@ -65,7 +43,7 @@ def instance_from_grids(
 
 
 def _call_table(grids: Sequence[Grid], options: SheetOptions, facts: Facts) -> Table:
-    table = Table(grids, CALL_ROLES, options)
+    table = Table(grids, CALL_ROLES, without_columns_of(HISTORY_ROLES.keys() - CALL_ROLES.keys(), options))
     for keys in (["arrival"], ["length"], _WORK):
         table.require(*keys)
     if "quay_length" not in facts:
@@ -81,9 +59,7 @@ def _call_table(grids: Sequence[Grid], options: SheetOptions, facts: Facts) -> T
                 f"Without --cranes only berths are planned, and {', '.join(keys)} is not used."
             )
         table.columns = {key: group for key, group in table.columns.items() if key not in keys}
-    table.select_rows()
-    if len(table.rows) > limits.VESSELS:
-        raise InputError(f"it has {len(table.rows):,} calls; the limit is {limits.VESSELS:,} vessels")
+    table.select_rows(limits.VESSELS)
     if "id" not in table.columns:
         table.notes.append('No column names the vessels, so rows do; give --column "id=HEADER".')
     return table
@@ -97,7 +73,7 @@ def _read_calls(table: Table, facts: Facts, start: datetime | None) -> tuple[lis
         "id": cells.text,
         **dict.fromkeys(("arrival", "pinned_start", "due"), cells.moment),
         **dict.fromkeys(("length", "pinned_position", "preferred_position"), cells.metres),
-        **dict.fromkeys(("workload", "min_cranes", "max_cranes", *_COSTS), cells.number),
+        **dict.fromkeys(("workload", "min_cranes", "max_cranes", *COSTS), cells.number),
         **dict.fromkeys(("handling_times", "quay_range"), cells.numbers),
         "tidal": cells.truth,
     }
@@ -123,12 +99,8 @@ def _calendar(table: Table, calls: Sequence[Call], facts: Facts, start: datetime
     if not moments:
         table.notes.append("Times are read as periods from 0, and not as dates.")
         return Calendar(start, period_minutes(facts)) if start else None
-    zones = {moment.tzinfo for moment in moments}
-    if None in zones and len(zones) > 1:
-        raise InputError(
-            "some times name a time zone and some don't; give that of the others with --time-zone"
-        )
-    if len(zones) == 1 and (name := getattr(moments[0].tzinfo, "key", None)):
+    require_zones_agree(moments)
+    if len({moment.tzinfo for moment in moments}) == 1 and (name := getattr(moments[0].tzinfo, "key", None)):
         facts.setdefault("time_zone", name)
     arrivals = [call.values["arrival"] for call in calls if isinstance(call.values.get("arrival"), datetime)]
     first = min(arrivals or moments)

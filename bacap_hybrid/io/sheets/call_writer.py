@@ -5,10 +5,10 @@ from datetime import datetime
 from typing import Any
 
 from bacap_hybrid.io.calendar import calendar_of
-from bacap_hybrid.io.sheets.call_list import CALL_ROLES
 from bacap_hybrid.io.sheets.delimited import write_delimited
 from bacap_hybrid.io.sheets.grid import Cell, Sheet, name_cell
 from bacap_hybrid.io.sheets.numbers import number_text
+from bacap_hybrid.io.sheets.roles import CALL_ROLES
 from bacap_hybrid.io.sheets.sources import is_workbook
 from bacap_hybrid.io.sheets.terminal import TERMINAL_SHEET, fact_rows
 from bacap_hybrid.io.sheets.workbook import write_workbook

@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from datetime import UTC, datetime, time, timedelta, tzinfo
+from datetime import UTC, datetime, timedelta, tzinfo
 from typing import Any
 
 from bacap_hybrid.io.calendar import Calendar, at_clock_change
-from bacap_hybrid.io.sheets.clock import find_zone, parse_clock
+from bacap_hybrid.io.sheets.clock import find_zone, packed, parse_clock, parse_elapsed
 from bacap_hybrid.io.sheets.dates import date_order_of, is_date, parse_date
 from bacap_hybrid.io.sheets.grid import Cell, Row, cell_text, shown
 from bacap_hybrid.io.sheets.headings import COUNTS, METRES, MINUTES, PERIODS, Heading, squash
@@ -90,8 +90,8 @@ class Cells:
         """In periods. Without a unit it is in hours, unless the header is the key itself."""
         if (cell := self.raw(row, key)) is None:
             return None
-        if isinstance(cell, time | timedelta) or re.fullmatch(r"\d{1,5}:[0-5]\d(:[0-5]\d)?", str(cell)):
-            return _as_timedelta(cell) / timedelta(minutes=self.period_minutes)
+        if (elapsed := parse_elapsed(cell)) is not None:
+            return elapsed / timedelta(minutes=self.period_minutes)
         plain = self.table.columns[key][0].text == key
         if not plain and self._unit(key) not in (*MINUTES, *PERIODS):
             self.table.notes.append(f"{key} has no unit, and is taken to be in hours.")
@@ -107,7 +107,7 @@ class Cells:
         day, *clock = self.table.columns[key]
         moment = parse_date(cell, self.date_order, self.table.grid.epoch)
         if clock:
-            moment = _at_time(moment, row.cell(clock[0].index))
+            moment = _at_time(moment, self._clock_cell(row, clock[0]))
         zone = next(filter(None, (find_zone(heading.unit) for heading in (*clock, day))), self.zone)
         return on_clock(moment, zone)
 
@@ -117,6 +117,17 @@ class Cells:
         if (word := squash(cell_text(cell))) not in _TRUTHS:
             raise InputError(f"{shown(cell)} is neither yes nor no")
         return _TRUTHS[word]
+
+    def _clock_cell(self, row: Row, heading: Heading) -> Cell:
+        """Among times like 1530, 15 is a quarter past midnight that has lost its zeros."""
+        number = packed(cell := row.cell(heading.index))
+        if (
+            number
+            and number < 100
+            and any((packed(one.cell(heading.index)) or 0) >= 100 for one in self.table.rows)
+        ):
+            return f"{number:04}"
+        return cell
 
     def _unit(self, key: str) -> str:
         heading = self.table.columns[key][0]
@@ -154,13 +165,15 @@ class Cells:
         if doubt is None:
             return None
         numeric = [key for key in keys if not table.roles[key].dated]
-        if mark := decimal_mark_of(cell for *_, cell in self._column_cells(numeric, data_rows(table.layout))):
-            return mark
+        mark = decimal_mark_of(cell for *_, cell in self._column_cells(numeric, data_rows(table.layout)))
         row, heading, cell = doubt
         as_point, as_comma = (f"{parse_number(cell, mark)[0]:g}" for mark in ".,")
-        if table.grid.delimiter == ",":
-            table.notes.append(f"{shown(cell)} is read as {as_point}; for {as_comma}, give --decimal comma.")
-            return "."
+        if mark or table.grid.delimiter == ",":
+            taken, other, flag = (
+                (as_comma, as_point, "point") if mark == "," else (as_point, as_comma, "comma")
+            )
+            table.notes.append(f"{shown(cell)} is read as {taken}; for {other}, give --decimal {flag}.")
+            return mark or "."
         raise InputError(
             f"row {row.number}, column {heading}: {shown(cell)} could be {as_point} or {as_comma}; "
             "settle it with --decimal point or --decimal comma"
@@ -183,6 +196,13 @@ def exact_period(moment: Moment, calendar: Calendar | None) -> float:
     return calendar.period(moment)
 
 
+def require_zones_agree(moments: Sequence[datetime]) -> None:
+    if len({moment.tzinfo is None for moment in moments}) > 1:
+        raise InputError(
+            "some times name a time zone and some don't; give that of the others with --time-zone"
+        )
+
+
 def on_clock(moment: datetime, zone: tzinfo | None) -> datetime:
     """Give a time its zone, unless it has one. A time that the clock skips or repeats there is refused."""
     if moment.tzinfo or zone is None:
@@ -203,10 +223,3 @@ def _at_time(day: datetime, cell: Cell) -> datetime:
     return (day.replace(hour=0, minute=0, second=0, microsecond=0) + elapsed).replace(
         tzinfo=zone or day.tzinfo
     )
-
-
-def _as_timedelta(cell: Cell) -> timedelta:
-    if isinstance(cell, timedelta):
-        return cell
-    hours, minutes, *seconds = map(float, str(cell).split(":"))
-    return timedelta(hours=hours, minutes=minutes, seconds=sum(seconds))

@@ -5,7 +5,7 @@ from datetime import UTC, datetime, time, timedelta, timezone, tzinfo
 from functools import lru_cache
 from zoneinfo import ZoneInfo
 
-from bacap_hybrid.io.sheets.grid import Cell, shown
+from bacap_hybrid.io.sheets.grid import Cell, cell_text, shown
 from bacap_hybrid.io.sheets.numbers import is_number
 from bacap_hybrid.support.errors import InputError
 
@@ -50,14 +50,31 @@ def parse_clock(cell: Cell) -> tuple[timedelta, tzinfo | None]:
         cell = float(cell.replace(",", "."))
     if is_number(cell) and 0 <= cell < 1:
         return timedelta(seconds=round(cell * 86400)), None
-    text = f"{cell:.0f}" if is_number(cell) and 0 < cell <= 2400 and cell % 1 == 0 else cell
-    if isinstance(text, str) and (match := _CLOCK.fullmatch(text)):
+    if match := _CLOCK.fullmatch(cell_text(cell) if packed(cell) or isinstance(cell, str) else ""):
         zone = match["zone"]
         if zone and zone.upper() not in ("LT", "LOCAL") and not find_zone(zone):
             raise InputError(f"{shown(zone)} is not a known time zone; write its offset, like +02:00")
         if (elapsed := _elapsed(match)) is not None:
             return elapsed, find_zone(zone) if zone else None
     raise InputError(f"{shown(cell)} is not a time of day")
+
+
+def packed(cell: Cell) -> int | None:
+    """The cell as a whole number of up to four digits, if it is one."""
+    text = cell_text(cell)
+    return int(text) if re.fullmatch(r"[0-9]{1,4}", text) else None
+
+
+def parse_elapsed(cell: Cell) -> timedelta | None:
+    """A duration like 36:30, 5h30 or 1d 4h; `None` for anything else."""
+    if isinstance(cell, timedelta):
+        return cell
+    text = cell_text(cell).lower()
+    if clock := re.fullmatch(r"(\d{1,5})[:h] ?([0-5]\d)(?::([0-5]\d)(?:\.\d+)?| ?m| ?min)?", text):
+        return timedelta(hours=int(clock[1]), minutes=int(clock[2]), seconds=int(clock[3] or 0))
+    if days := re.fullmatch(r"(\d{1,4}) ?d(?:ays?)?,? ?(\d\d?) ?h(?:ours?)?", text):
+        return timedelta(days=int(days[1]), hours=int(days[2]))
+    return None
 
 
 def is_clock(cell: Cell) -> bool:

@@ -64,6 +64,8 @@ def find_column(headings: Sequence[Heading], rows: Sequence[Row], name: str) -> 
 
 def listing(headings: Sequence[Heading]) -> str:
     names = [repr(heading.text[:40]) for heading in headings if heading.text]
+    if not names:
+        return "there is no header, so name columns by number, as in arrival=#2"
     return f"the columns are {', '.join(names[:40])}{', ...' * (len(names) > 40)}"
 
 
@@ -101,12 +103,11 @@ def _with_time(
     if not _mostly(_is_midnight, day, rows):
         return (day,)
     for other in [*candidates, *(one for one in headings if one.index == day.index + 1)]:
-        named = other in candidates or re.fullmatch(_TIME, other.keys[1])
-        if (
-            other != day
-            and (named or not other.text)
-            and _mostly(is_clock if named else _has_colon, other, rows)
-        ):
+        if other in candidates or re.fullmatch(_TIME, other.keys[1]):
+            holds_times = any(map(is_clock, _sample(other, rows)))
+        else:
+            holds_times = not other.text and _mostly(_has_colon, other, rows)
+        if holds_times and other != day:
             return day, other
     return (day,)
 

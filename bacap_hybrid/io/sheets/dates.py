@@ -49,9 +49,10 @@ def date_order_of(cells: Iterable[Cell]) -> tuple[str | None, list[str]]:
     fewest = min(days.count(None) for days in readings.values())
     readings = {order: days for order, days in readings.items() if days.count(None) == fewest}
     # 10/03/25 could be in 2010, but that is worth asking only if it brings the dates closer together.
-    if "ymd" in readings and any(
-        _span(readings["ymd"]) >= _span(readings[o]) for o in readings if o != "ymd"
-    ):
+    # With dashes, as in ISO dates, it is enough that they lie as close.
+    spans = {order: _span(days) for order, days in readings.items()}
+    rival = min((span for order, span in spans.items() if order != "ymd"), default=timedelta.max)
+    if "ymd" in spans and (spans["ymd"] > rival or (spans["ymd"] == rival and matches[0]["mark"] != "-")):
         del readings["ymd"]
     order, *others = readings
     for other in others:

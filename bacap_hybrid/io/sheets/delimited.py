@@ -10,7 +10,7 @@ from pathlib import Path
 
 from bacap_hybrid.io.calendar import date_text
 from bacap_hybrid.io.sheets.encoding import decode
-from bacap_hybrid.io.sheets.grid import Cell, Grid, collect_rows, require_few_rows
+from bacap_hybrid.io.sheets.grid import Cell, Grid, collect_rows, require_small
 from bacap_hybrid.io.sheets.numbers import number_text
 from bacap_hybrid.support.errors import InputError
 from bacap_hybrid.support.files import PathLike, write_text
@@ -20,7 +20,7 @@ _FORMULA = re.compile(r"'*[=+\-@]")
 
 
 def read_delimited(content: bytes, encoding: str | None, delimiter: str | None) -> Grid:
-    require_few_rows(max(content.count(b"\n"), content.count(b"\r")) - 1)
+    require_small(rows=max(content.count(b"\n"), content.count(b"\r")) - 1)
     text, notes = decode(content, encoding)
     if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', text):
         delimiter, text = delimiter or declared[1], text[declared.end() :]

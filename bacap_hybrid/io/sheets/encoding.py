@@ -42,8 +42,9 @@ def _decode_as(content: bytes, encoding: str) -> str:
     except LookupError:
         raise InputError(f"unknown encoding {encoding!r}; give one like cp1252 or shift_jis") from None
     except UnicodeError as error:
+        name = encoding.removesuffix("-sig")
         line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise InputError(f"line {line} is not valid {encoding}; give its code page with --encoding") from None
+        raise InputError(f"line {line} is not valid {name}; give its code page with --encoding") from None
 
 
 def _unmarked_utf16(content: bytes) -> str | None:

@@ -58,17 +58,22 @@ def collect_rows(lines: Iterable[Sequence[Cell]]) -> list[Row]:
     size = 0
     for number, line in enumerate(lines, 1):
         size += len(line)
-        if size > limits.SHEET_CELLS:
-            raise InputError(f"it has more than the limit of {limits.SHEET_CELLS:,} cells")
+        require_small(rows=len(rows), cells=size)
         cells = tuple((tidy(cell) or None) if isinstance(cell, str) else cell for cell in line)
         if any(cell is not None for cell in cells):
             rows.append(Row(number, cells))
-            require_few_rows(len(rows))
     return rows
 
 
-def require_few_rows(count: int) -> None:
-    if count > limits.SHEET_ROWS:
+def is_comment(row: Row) -> bool:
+    """Above the header, such a row may hold one of the terminal's facts."""
+    return cell_text(row.cell(0)).startswith("# ")
+
+
+def require_small(*, rows: int, cells: int = 0) -> None:
+    if cells > limits.SHEET_CELLS:
+        raise InputError(f"it has more than the limit of {limits.SHEET_CELLS:,} cells")
+    if rows > limits.SHEET_ROWS:
         raise InputError(f"it has more than the limit of {limits.SHEET_ROWS:,} rows")
 
 

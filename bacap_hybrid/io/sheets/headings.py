@@ -1,4 +1,4 @@
-"""Column headers: their words, their units, and the keys that they usually stand for."""
+"""Column headers: their words and their units."""
 
 import re
 import unicodedata
@@ -19,7 +19,19 @@ MINUTES = {
     **dict.fromkeys(("d", "day", "days"), 1440.0),
 }
 PERIODS = ("period", "periods")
-COUNTS = ("moves", "move", "mvs", "teu", "teus", "boxes", "containers", "units", "cranes", "cranehours")
+COUNTS = (
+    "moves",
+    "move",
+    "mvs",
+    "teu",
+    "teus",
+    "boxes",
+    "containers",
+    "units",
+    "pcs",
+    "cranes",
+    "cranehours",
+)
 _UNITS = {*METRES, *MINUTES, *PERIODS, *COUNTS, "t", "tons", "tonnes", "kg", "lt", "local", "localtime"}
 
 
@@ -93,56 +105,3 @@ class Role:
 
     def is_part(self, heading: Heading) -> bool:
         return self.parts is not None and any(re.fullmatch(self.parts, key) for key in heading.keys)
-
-
-def _event(short: str, word: str, kinds: str) -> tuple[str, ...]:
-    return (
-        f"{short}(at)?(berth)?{_WHEN}|{_WHEN}(of)?{short}",
-        f"({kinds})(timeof|dateof)?({word}){_WHEN}|({word}){_WHEN}({kinds})",
-    )
-
-
-_PLANNED = "planned|estimated|expected|scheduled|est"
-_ARRIVAL, _DEPARTURE = "arrival|arr|arrives", "departure|dep|departs|sailing"
-_WHEN = "(date|day|time|datetime|dateandtime|hour)?"
-_HANDLING = "(handling|service|processing|operation|operations|work|working)(time|duration|hours)"
-
-NAME = Role(
-    (
-        "(vessel|ship|vsl)s?name|nameof(vessel|ship)",
-        "vessel|ship|vsl|mv",
-        "name",
-        "(vessel|ship)?id",
-        "(local)?(port)?(call|visit)(id|no|number|ref)?",
-        "vesselvoyage|voyage(no)?",
-        "(ship|vessel)?imo(no|number)?",
-    )
-)
-ARRIVAL = Role(
-    (
-        *_event("eta", _ARRIVAL, _PLANNED),
-        f"({_ARRIVAL}){_WHEN}|(date|time)ofarrival",
-        f"etb{_WHEN}|eta(pilot|port|pilotstation|roads)",
-        "date",
-    ),
-    dated=True,
-)
-DEPARTURE = Role(
-    (*_event("et[ds]", _DEPARTURE, _PLANNED), f"({_DEPARTURE}){_WHEN}|(date|time)ofdeparture"), dated=True
-)
-ACTUAL_ARRIVAL = Role((*_event("ata", _ARRIVAL, "actual|real"), f"(atb|arrived){_WHEN}"), dated=True)
-ACTUAL_DEPARTURE = Role(
-    (*_event("at[ds]", _DEPARTURE, "actual|real"), f"(departed|sailed){_WHEN}"), dated=True
-)
-HANDLING = Role((f"({_PLANNED})?({_HANDLING}|handling)", "(port|berth)?stay|duration|(berth)?hours"))
-ACTUAL_HANDLING = Role((f"actual({_HANDLING}|handling|stay|duration)|({_HANDLING}|handling)actual",))
-LENGTH = Role(("(vessel|ship)?(loa|lengthoverall|overalllength)", "(vessel|ship)?(length|len)(loa)?"))
-WORKLOAD = Role(
-    (
-        "workload",
-        "(total|container|crane|planned|noof|numberof)?moves(total)?",
-        "cranehours|containers|boxes",
-    ),
-    parts="(moves)?(discharge|discharging|disch?|dsch|unload|imports?|load|loading|exports?"
-    "|shifts?|shifting|restows?)(moves)?",
-)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from bacap_hybrid.io.sheets.columns import Columns, matching, terms
 from bacap_hybrid.io.sheets.dates import is_date
-from bacap_hybrid.io.sheets.grid import Grid, Row, cell_text
+from bacap_hybrid.io.sheets.grid import Grid, Row, cell_text, is_comment
 from bacap_hybrid.io.sheets.headings import Heading, Role, is_unit, squash
 from bacap_hybrid.io.sheets.options import SheetOptions
 from bacap_hybrid.support.errors import InputError, unknown
@@ -18,7 +18,7 @@ _TOTAL = re.compile("(grand|sub)?(totals?|sum|summe|gesamt|totale|totaal|average
 
 class Layout(NamedTuple):
     grid: Grid
-    #: The header's place in `grid.rows`.
+    #: The header's place in `grid.rows`; -1 if there is none.
     place: int
     headings: list[Heading]
     #: How many of the keys have a column.
@@ -40,6 +40,9 @@ def find_layout(grids: Sequence[Grid], roles: Mapping[str, Role], options: Sheet
     rivals = [repr(layout.grid.name) for layout in layouts if layout.score == best.score > 1]
     if len(rivals) > 1:
         raise InputError(f"the sheets {', '.join(rivals)} could each be meant; choose one with --sheet")
+    if not best.score and any(map(is_date, best.grid.rows[best.place].filled)):  # there is no header
+        width = min(_WIDEST_HEADER, max(len(row.cells) for row in best.grid.rows))
+        return Layout(best.grid, -1, [Heading(index, "") for index in range(width)], 0)
     return _with_units(best)
 
 
@@ -52,7 +55,7 @@ def why_no_data(row: Row, layout: Layout, columns: Columns, dated: Sequence[Head
     if any(is_date(row.cell(heading.index)) for heading in dated):
         return None
     used = [(heading, row.cell(heading.index)) for group in columns.values() for heading in group]
-    if all(cell is None for _, cell in used):
+    if all(cell is None or not cell_text(cell).strip("-–—") for _, cell in used):
         return "empty in the columns used"
     if all(cell_text(cell) == heading.text for heading, cell in used):
         return "the header again"
@@ -84,7 +87,7 @@ def _sheet_named(grids: Sequence[Grid], name: str) -> Grid:
 
 def _layouts(grid: Grid, roles: Mapping[str, Role], options: SheetOptions) -> Iterator[Layout]:
     """Each early row as the header; then each together with the row above, as in ETA over Date and Time."""
-    places = [place for place, row in enumerate(grid.rows) if not cell_text(row.cell(0)).startswith("# ")]
+    places = [place for place, row in enumerate(grid.rows) if not is_comment(row)]
     texts = {
         place: [cell_text(cell) for cell in grid.rows[place].cells[:_WIDEST_HEADER]]
         for place in places[:_DEEPEST_HEADER]
@@ -128,7 +131,10 @@ def _with_units(layout: Layout) -> Layout:
     """Take in a row of units below the header."""
     below = data_rows(layout)[:1]
     texts = [cell_text(cell) for row in below for cell in row.filled]
-    if not any(map(is_unit, texts)) or any(re.search(r"\d", text) and not is_unit(text) for text in texts):
+    bracketed = bool(texts) and all(text[:1] in "([" for text in texts)
+    if not (bracketed or any(map(is_unit, texts))) or any(
+        re.search(r"\d", text) and not is_unit(text) for text in texts
+    ):
         return layout
     headings = [replace(one, unit_below=cell_text(below[0].cell(one.index))) for one in layout.headings]
     return layout._replace(place=layout.place + 1, headings=headings)

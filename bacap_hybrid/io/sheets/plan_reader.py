@@ -4,22 +4,23 @@ import math
 from typing import Any
 
 from bacap_hybrid.io.calendar import Calendar, calendar_of
-from bacap_hybrid.io.sheets import headings
 from bacap_hybrid.io.sheets.cells import Cells, Reader, exact_period
 from bacap_hybrid.io.sheets.crane_lists import parse_cranes
 from bacap_hybrid.io.sheets.grid import Row, cell_text
 from bacap_hybrid.io.sheets.headings import Role
 from bacap_hybrid.io.sheets.options import SheetOptions
 from bacap_hybrid.io.sheets.plan_record import with_record
+from bacap_hybrid.io.sheets.roles import NAME
 from bacap_hybrid.io.sheets.sources import read_grids
 from bacap_hybrid.io.sheets.table import Table, log
 from bacap_hybrid.problem.instance import Instance
 from bacap_hybrid.problem.plan import Plan, Visit
+from bacap_hybrid.support import limits
 from bacap_hybrid.support.errors import InputError
 from bacap_hybrid.support.files import PathLike
 
 _ROLES = {
-    "id": headings.NAME,
+    "id": NAME,
     "start": Role(("(start|etb|berthing)(date|time)?",), dated=True),
     "end": Role(("(end|finish|etd)(date|time)?",), dated=True),
     "position": Role(("position|pos",)),
@@ -38,12 +39,20 @@ def read_plan_sheet(path: PathLike, instance: Instance, options: SheetOptions) -
         if heading.text == "Record"
         for row in table.rows
     ]
-    table.select_rows()
+    table.select_rows(limits.VESSELS)
     calendar = calendar_of(instance)
     cells = Cells(table, ["position"], calendar.start.tzinfo if calendar else None, instance.period_minutes)
-    visits = [_visit(cells, row, calendar) for row in table.rows]
+    visits, periods = [], 0
+    for row in table.rows:
+        if visit := _visit(cells, row, calendar):
+            visits.append(visit)
+            periods += len(visit.cranes)
+        if periods > limits.TOTAL_STAY_PERIODS:
+            raise InputError(
+                f"the stays add up to more than the limit of {limits.TOTAL_STAY_PERIODS:,} periods"
+            )
     table.settle_faults()
-    plan = Plan(instance=instance.name, vessels=tuple(filter(None, visits)))
+    plan = Plan(instance=instance.name, vessels=tuple(visits))
     plan = with_record(plan, instance, record, table.notes)
     for note in dict.fromkeys(table.notes):
         log.warning("%s: %s", path, note)

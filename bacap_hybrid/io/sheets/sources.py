@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from bacap_hybrid.io.sheets.delimited import read_delimited
-from bacap_hybrid.io.sheets.grid import Cell, Grid, Row, collect_rows, require_few_rows
+from bacap_hybrid.io.sheets.grid import Cell, Grid, Row, collect_rows, require_small
 from bacap_hybrid.io.sheets.options import SheetOptions
 from bacap_hybrid.io.sheets.workbook import read_workbook
 from bacap_hybrid.support import limits
@@ -53,7 +53,7 @@ def grid_of_records(records: Any) -> Grid:
 
 
 def _frame_lines(frame: Any) -> list[Iterable[Any]]:
-    require_few_rows(len(frame))
+    require_small(rows=len(frame))
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index()
     return [map(str, frame.columns), *frame.itertuples(index=False, name=None)]

@@ -7,7 +7,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from bacap_hybrid.io.sheets.columns import choose_columns, find_column, listing, matching
-from bacap_hybrid.io.sheets.grid import Grid, Row, cell_text, shown
+from bacap_hybrid.io.sheets.dates import is_date
+from bacap_hybrid.io.sheets.grid import Grid, Row, cell_text, is_comment, shown
 from bacap_hybrid.io.sheets.headings import Heading, Role, squash
 from bacap_hybrid.io.sheets.layout import data_rows, find_layout, footnotes, why_no_data
 from bacap_hybrid.io.sheets.options import SheetOptions
@@ -43,13 +44,15 @@ class Table:
                 f'name it with --column "{keys[0]}=HEADER" ({listing(self.headings)})'
             )
 
-    def select_rows(self) -> None:
+    def select_rows(self, most_vessels: int | None = None) -> None:
         """Leave out the rows that hold no item, and those that the filter rejects; say which."""
+        for name, values in self.options.filter.items() if self.rows else ():
+            self._filter(name, values)
+        if most_vessels and len(self.rows) > most_vessels:
+            raise InputError(f"it has {len(self.rows):,} calls; the limit is {most_vessels:,} vessels")
         self._drop_remarks()
         if not self.rows:
             raise InputError("there are no rows below the header")
-        for name, values in self.options.filter.items():
-            self._filter(name, values)
         if self.grid.delimiter:
             self._check_widths()
 
@@ -107,6 +110,13 @@ class Table:
                 "a footnote" if row.number in notes else why_no_data(row, self.layout, self.columns, dated)
             )
             by_cause[cause].append(row)
+        for row in self.grid.rows[: max(0, self.layout.place)]:
+            if (
+                len(row.filled) > 2
+                and not is_comment(row)
+                and any(is_date(row.cell(heading.index)) for heading in dated)
+            ):
+                by_cause["above the header"].append(row)
         self.rows = by_cause.pop(None, [])
         self.notes += [
             f"Left out {row_list(rows)} ({shown(rows[0].filled[0])}): {cause}."

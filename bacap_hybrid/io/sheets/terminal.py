@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from bacap_hybrid.io.documents import body_of, read_text
-from bacap_hybrid.io.sheets.grid import Cell, Grid, Row, cell_text, name_cell
+from bacap_hybrid.io.sheets.grid import Cell, Grid, Row, cell_text, is_comment, name_cell
 from bacap_hybrid.io.sheets.numbers import parse_number
 from bacap_hybrid.io.sheets.options import SheetOptions
 from bacap_hybrid.problem.instance import Instance
@@ -98,12 +98,12 @@ def _keyed_rows(grid: Grid) -> list[tuple[str, Row]]:
         return [(cell_text(row.cell(0)), row) for row in grid.rows if row.cell(0) != "key"]
     found = []
     for row in grid.rows:
-        if not cell_text(row.cell(0)).startswith("# "):
+        if not is_comment(row):
             break
         found.append((cell_text(row.cell(0))[2:], row))
     # Without our own format row, these are someone's comments, of which only known keys count.
     ours = any(row.cell(1) == CALL_LIST_FORMAT for _, row in found)
-    return [(key, row) for key, row in found if ours or key in FACTS]
+    return [(key, row) for key, row in found if key in FACTS or (ours and len(row.filled) > 1)]
 
 
 def _take(facts: Facts, key: str, cells: Sequence[Cell]) -> None:

@@ -10,7 +10,7 @@ from itertools import islice
 from typing import Any
 
 from bacap_hybrid.io.calendar import at_clock_change, date_text
-from bacap_hybrid.io.sheets.grid import Cell, Grid, Sheet, collect_rows, require_few_rows
+from bacap_hybrid.io.sheets.grid import Cell, Grid, Sheet, collect_rows, require_small
 from bacap_hybrid.support import limits
 from bacap_hybrid.support.errors import InputError
 from bacap_hybrid.support.files import PathLike, atomic_path
@@ -45,7 +45,7 @@ def _inspect(content: bytes) -> bool:
             )
         sheets = [archive.read(name) for name in archive.namelist() if "worksheets/" in name]
     for xml in sheets:
-        require_few_rows(xml.count(b"</v></c></row>") + xml.count(b"</is></c></row>"))
+        require_small(rows=xml.count(b"</c></row>"), cells=xml.count(b"</c>"))
     return any(_UNCOMPUTED_FORMULA.search(xml) for xml in sheets)
 
 

@@ -48,6 +48,8 @@ def test_arrivals_round_up_to_a_period():
         ({"Handling hours": 4.5}, 9),
         ({"Handling time (min)": 270}, 9),
         ({"Stay": "4:30"}, 9),
+        ({"Stay": "4h30"}, 9),
+        ({"Stay": "1d 2h"}, 52),
         ({"handling_time": 4.5}, 4.5),
     ],
 )

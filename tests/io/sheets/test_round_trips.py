@@ -83,6 +83,14 @@ def test_awkward_names_dates_and_numbers(tmp_path, form, facts):
     assert read_plan(tmp_path / f"plan.{form}", instance) == plan
 
 
+def test_a_call_list_saved_again_by_a_spreadsheet_program(tmp_path):
+    instance, _ = named(["A", "B"], start_date="2025-03-13T00:00", productivity=1.5)
+    write_instance(instance, path := tmp_path / "calls.csv")
+    lines = [";".join([*row, *[""] * 6][:6]).replace(".", ",") for row in rows_of(path)]
+    path.write_text("\n".join(lines), encoding="cp1252")
+    assert read_instance(path) == instance
+
+
 def test_no_name_becomes_a_formula(tmp_path):
     instance, plan = named(["=1+1", "@A1"])
     write_plan(plan, tmp_path / "plan.xlsx", instance)

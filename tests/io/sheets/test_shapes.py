@@ -125,6 +125,21 @@ def test_other_languages_are_mapped(read):
     assert read(content, columns=columns) == EXPECTED
 
 
+def test_a_file_without_a_header_keeps_its_first_row(read):
+    columns = {"id": "#1", "arrival": "#2", "length": "#3", "workload": "#4"}
+    assert read(CLEAN.split("\n", 1)[1], columns=columns) == EXPECTED
+
+
+def test_a_call_above_the_header_is_not_dropped_unsaid(read, caplog):
+    assert read("Early,2025-03-12 01:00,100,5\n" + CLEAN) == EXPECTED
+    assert "row 1 ('Early'): above the header" in caplog.text
+
+
+def test_times_that_lost_their_zeros(read):
+    content = "Ship,ETA date,ETA time,LOA,Moves\nA,2025-03-12,15,100,9\nB,2025-03-12,630,100,9"
+    assert [call[1] for call in read(content)] == [1, 7]
+
+
 def test_feet_become_metres(read):
     assert read("Ship,ETA,LOA (ft),Moves\nA,3,1000,10\nB,3,100 m,10") == [
         ("A", 3, 304.8, 10),
@@ -213,6 +228,8 @@ def test_a_repeated_header_needs_a_choice_only_if_the_values_differ(read):
         (CLEAN.replace("2025-03-13 14:30", "38"), "row 3.*not a date"),
         (CLEAN.replace("2025-03-13 14:30", "2025-03-13 14:30 CST"), "row 3.*not a known time zone"),
         (CLEAN.replace("2025-03-13 14:30", "2025-03-13 14:30Z"), "--time-zone"),
+        ("Ship,Date,Time,LOA,Moves\n" + "A,2025-03-12,TBA,99,9\n" * 2 + "B,2025-03-12,6:00,99,9", "'TBA'"),
+        ("Ship,ETA,LOA,Moves\nA,25-03-10 06:00,99,9", "--date-order"),
         (CLEAN.replace("ETA", "Ankunft"), """--column "arrival=HEADER".*'Ankunft'"""),
         (b"\xd0\xcf\x11\xe0 and so on", r"save it as plain \.xlsx"),
         (b"PK\x03\x04 and no more", "damaged"),
