@@ -1,6 +1,7 @@
 """What the report shows of an evaluation: the spread of outcomes, and the fragile vessels."""
 
 from dataclasses import dataclass
+from statistics import median
 from typing import NamedTuple
 
 from bacap_hybrid.problem.instance import Instance
@@ -39,7 +40,10 @@ def outlook_of(instance: Instance, evaluation: Evaluation) -> Outlook:
     )
     vessels = dict(zip(evaluation.vessels, map(Risk, *columns), strict=True))
     harm = {name: risk.delay + risk.passed_on for name, risk in vessels.items()}
-    ranked = sorted((name for name in harm if harm[name] > 0), key=lambda name: -harm[name])
+    # Where all ships come late alike, that alone makes none of them fragile.
+    usual = 1.25 * median(risk.delay for risk in vessels.values())
+    exposed = (name for name, risk in vessels.items() if risk.passed_on > 0 or risk.delay > usual)
+    ranked = sorted(exposed, key=lambda name: -harm[name])
     hours = evaluation.per_scenario["executed_port_time"] * instance.period_minutes / 60
     edges = round_edges(hours, _BINS)
     shares = bin_totals(hours, edges, evaluation.weights)

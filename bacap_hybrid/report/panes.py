@@ -83,32 +83,34 @@ class Pane:
 def screen_pane(scene: Scene) -> tuple[Pane, int]:
     """The chart to zoom into, and the zoom at which to open it so that most names can be read."""
     height = _height(scene, _SCREEN_HEIGHT)
-    opening = min(_MOST_DOUBLINGS, max(0, math.ceil(math.log2(0.8 * _widths_needed(scene, height)))))
+    opening = min(_MOST_DOUBLINGS, max(0, math.ceil(math.log2(0.7 * _widths_needed(scene, height, 0.8)))))
     zooms = min(_MOST_DOUBLINGS, opening + 3) + 1
     return Pane(scene, scene.first, scene.last, height, zooms), opening
 
 
 def printed_panes(scene: Scene) -> list[Pane]:
     height = _height(scene, _PAGE_HEIGHT)
-    strips = scene.strips(min(_MOST_PAGES, math.ceil(_widths_needed(scene, height))))
+    strips = scene.strips(min(_MOST_PAGES, math.ceil(_widths_needed(scene, height, 0.9))))
     panes = [Pane(scene, first, last, height) for first, last in strips]
     return [pane for pane in panes if pane.hulls()]
 
 
 def _height(scene: Scene, most: int) -> int:
-    return round(min(most, max(380, 45 * scene.instance.quay_length / scene.small_length())))
+    return round(min(most, max(460, 45 * scene.instance.quay_length / scene.small_length())))
 
 
-def _widths_needed(scene: Scene, height: int) -> float:
-    """How many pages wide the chart must be for nine names in ten to fit, across or upright."""
+def _widths_needed(scene: Scene, height: int, share: float) -> float:
+    """How many pages wide the chart must be for this share of the names to fit, across or upright."""
     needs = []
     for hull in scene.hulls:
         word, line = (_LETTER_HEIGHT * ems for ems in _label_widths(hull))
         high = height * hull.vessel.length / scene.instance.quay_length
         lines = max(1, high // (1.4 * _LETTER_HEIGHT))
-        wide = _LETTER_HEIGHT * (1 + line // high) * 1.5 if high > word else max(word, 1.1 * line / lines)
+        wide = max(word, 1.1 * line / lines)
+        if high > word / 2:
+            wide = min(wide, 1.4 * _LETTER_HEIGHT * (1 + line // high))
         needs.append(wide / max(1, hull.visit.end - hull.visit.start))
-    pixels_a_period = sorted(needs)[len(needs) * 9 // 10] if needs else 1
+    pixels_a_period = sorted(needs)[int(len(needs) * share)] if needs else 1
     return pixels_a_period * (scene.last - scene.first) / _WIDTH
 
 
