@@ -18,7 +18,7 @@ from bacap_hybrid.problem.instance import Instance
 from bacap_hybrid.problem.schedule import Schedule
 from bacap_hybrid.search.first_come import place_in_order_of_arrival
 from bacap_hybrid.search.run import Run
-from bacap_hybrid.search.team import T, Team
+from bacap_hybrid.search.team import Team
 
 ROUND_SECONDS = 0.02
 ROUND_MOVES = 3072
@@ -147,7 +147,7 @@ class Annealer:
         while made != quota:
             began = time.perf_counter()
             moves = batch if quota is None else min(8 * BURST_MOVES, quota - made)
-            anneal(board, search, moves, temperature, T["size"])
+            anneal(board, search, moves, temperature)
             made += moves
             now = time.perf_counter()
             batch += batch if now - began < 0.0005 else 0

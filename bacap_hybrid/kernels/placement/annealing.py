@@ -14,9 +14,11 @@ BURST_SEEDS = 8
 
 
 @kernel
-def anneal(board: Board, search: Search, moves: int, temperature: float, max_size: int) -> None:
-    """Make `moves` moves of up to `max_size` vessels, keeping the best schedule in `search.best`."""
+def anneal(board: Board, search: Search, moves: int, temperature: float) -> None:
+    """Make `moves` moves, keeping the best schedule in `search.best`."""
     state, seeds = board.state, search.seeds
+    # Changing crane counts let a few vessels trade a little time; rigid stays need more room to be repacked.
+    max_size = 7 if state.variable_cranes else 11
     first = last = 0
     for number in range(moves if len(seeds) else 0):
         if number % BURST_MOVES == 0:

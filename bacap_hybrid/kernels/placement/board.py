@@ -188,7 +188,6 @@ def _state(instance: Instance, vessels: Any, longest_stay: int) -> Any:
         "best_cost": np.inf,
         "zone_to": NEVER,
         "version": 1,
-        "knobs": [0.4, 0.1, 1.2, 1.0, 0.7, 0.8, 3.0, 1.0, 2.0, 0.55, 0.2, 0.15, 0.15, 1.0, 1.5, 0],
     }
     state = np.zeros(1, STATE)[0]
     for name, value in facts.items():

@@ -38,13 +38,13 @@ def work(board: Board, index: int, start: int, cranes: int, position: float) -> 
 
 @subkernel
 def shed_surplus(board: Board, index: int) -> None:
-    """Give back the crane-periods that the work doesn't need: usually the last, else the first."""
+    """Give back the crane-periods that the work doesn't need: by chance the last or the first."""
     vessel, stay = board.vessels[index], board.stays[index]
     first, last = vessel.first_count, vessel.first_count + stay.end - stay.start - 1
     surplus = -vessel.crane_periods
     for slot in range(first, last + 1):
         surplus += board.counts[slot]
-    from_last = uniform(board.state) >= board.state.knobs[0]
+    from_last = uniform(board.state) < 0.4
     step = 0
     while surplus > 0 and step <= last - first:
         slot = last - step if from_last else first + step

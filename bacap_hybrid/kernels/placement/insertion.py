@@ -1,14 +1,15 @@
 """Places one vessel at the best place that is free."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from bacap_hybrid.kernels.jit import subkernel
+from bacap_hybrid.kernels.placement.costs import position_cost, time_cost
 from bacap_hybrid.kernels.placement.crane_counts import shed_surplus, work
 from bacap_hybrid.kernels.placement.fixed_cranes import cranes_fit
 from bacap_hybrid.kernels.placement.layout import EPSILON, NEVER, NOWHERE, Board, Wish
+from bacap_hybrid.kernels.placement.positions import Stretch, choose_position
 from bacap_hybrid.kernels.placement.timeline import cover, next_start, overlaps, put
-from bacap_hybrid.kernels.randomness import uniform
 
 
 class Place(NamedTuple):
@@ -45,7 +46,7 @@ def place(board: Board, index: int, wish: Wish, ceiling: float) -> bool:
             board, index, best.start, best.cranes, best.position if state.crane_gap_binds else math.nan
         )
         stay.position, stay.right = best.position, best.position + vessel.length + state.vessel_gap
-        stay.cost = _time_cost(state, vessel, stay.start, stay.end) + _position_cost(vessel, stay.position)
+        stay.cost = time_cost(state, vessel, stay.start, stay.end) + position_cost(vessel, stay.position)
         if state.variable_cranes:
             shed_surplus(board, index)
     put(board, index)
@@ -61,14 +62,14 @@ def _best_place(board: Board, index: int, wish: Wish, cranes: int, ceiling: floa
     period = max(state.zone_from, min(wish.not_before, vessel.latest_start))
     while True:
         start = next_start(board, vessel, period)
-        least = _time_cost(state, vessel, start, start + duration)
+        least = time_cost(state, vessel, start, start + duration)
         if start > vessel.latest_start or least > ceiling or least + surcharge >= best.score:
             return best
         end = work(board, index, start, cranes, math.nan)
         if end < 0:
             period = -end
             continue
-        if end > state.zone_to or _time_cost(state, vessel, start, end) > ceiling:
+        if end > state.zone_to or time_cost(state, vessel, start, end) > ceiling:
             return best
         stay.start, stay.end = start, end
         found, period = _best_position(
@@ -76,7 +77,7 @@ def _best_place(board: Board, index: int, wish: Wish, cranes: int, ceiling: floa
         )
         if found.position != NOWHERE:
             best = Place(found.score + surcharge, found.position, start, cranes)
-            if _position_cost(vessel, found.position) == 0 or not math.isnan(wish.position):
+            if position_cost(vessel, found.position) == 0 or not math.isnan(wish.position):
                 return best
 
 
@@ -104,60 +105,24 @@ def _best_position(board: Board, index: int, wish: Wish, to_beat: Place, ceiling
     return best, retry
 
 
-class Stretch(NamedTuple):
-    """A range of free positions, and for how many periods the vessel would touch something at each end."""
-
-    left: float
-    right: float
-    left_contact: int
-    right_contact: int
-
-
 @subkernel
 def _try_stretch(board: Board, index: int, wish: Wish, free: Stretch, best: Place, ceiling: float) -> Place:
     state, vessel, stay = board.state, board.vessels[index], board.stays[index]
-    position, dislike = _choose_position(state, vessel, wish, free, stay.end - stay.start)
+    position, dislike = choose_position(state, vessel, wish, free, stay.end - stay.start)
     end = stay.end
     if state.crane_gap_binds:
         end = work(board, index, best.start, best.cranes, position)
         if end < 0 or end > state.zone_to:
             return best
-    cost = _time_cost(state, vessel, best.start, end)
+    cost = time_cost(state, vessel, best.start, end)
     score = cost + dislike
-    cost += _position_cost(vessel, position)
+    cost += position_cost(vessel, position)
     if score >= best.score or cost > ceiling:
         return best
     stay.position = position
     if state.fixed_cranes and not cranes_fit(board, stay, best.cranes):
         return best
     return Place(score, position, best.start, best.cranes)
-
-
-@subkernel
-def _choose_position(state: Any, vessel: Any, wish: Wish, free: Stretch, periods: int) -> tuple[float, float]:
-    """A position in the stretch, and a score for it."""
-    left, right = free.left, free.right
-    tie_break = 0.01 * state.period_cost
-    if not math.isnan(wish.position):
-        position = min(max(wish.position, left), right)
-        return position, 1e-3 * tie_break * abs(position - wish.position) / state.mean_length
-    if vessel.position_cost > 0:
-        position = min(max(vessel.preferred_position, left), right)
-        if wish.noise > 0 and uniform(state) < state.knobs[1]:
-            position = left if uniform(state) < 0.5 else right
-        return position, _position_cost(vessel, position) + wish.noise * uniform(state)
-    # Lying long against a neighbour or the quay's end, in a stretch that is a close fit, leaves the most room.
-    position, contact = left, free.left_contact / periods + state.knobs[2] * uniform(state)
-    other_contact = free.right_contact / periods + state.knobs[2] * uniform(state)
-    if other_contact > contact:
-        position, contact = right, other_contact
-    if state.crane_gap_binds and uniform(state) < 0.5:
-        clearance = min(right - left, max(0.0, state.crane_gap - state.vessel_gap))
-        position += clearance if position == left else -clearance
-    snugness = state.knobs[3] / (1 + 4 * (right - left) / state.mean_length)
-    return position, tie_break * (5 - contact - snugness) + (
-        wish.noise * uniform(state) if state.fixed_cranes else 0
-    )
 
 
 @subkernel
@@ -174,19 +139,3 @@ def _find_blockers(board: Board, start: int, end: int) -> tuple[int, int]:
         count += in_the_way
         first_end = min(first_end, other.end if in_the_way else NEVER)
     return count, first_end
-
-
-@subkernel
-def _time_cost(state: Any, vessel: Any, start: int, end: int) -> float:
-    return (
-        vessel.fixed_cost
-        + vessel.weight * (end - vessel.arrival)
-        + vessel.wait_cost * (start - vessel.arrival)
-        + vessel.late_cost * max(0, end - vessel.due)
-        + state.penalty * max(0, end - state.horizon)
-    )
-
-
-@subkernel
-def _position_cost(vessel: Any, position: float) -> float:
-    return vessel.position_cost * abs(position - vessel.preferred_position)

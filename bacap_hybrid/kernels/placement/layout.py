@@ -91,7 +91,6 @@ STATE = record(
     zone_to=INT,
     pick_count=INT,
     random=np.uint64,
-    knobs=(REAL, (16,)),
 )
 
 
