@@ -10,6 +10,8 @@ from bacap_hybrid.support.errors import InputError
 from bacap_hybrid.uncertainty.evaluation import Evaluation
 
 _MOST_FRAGILE, _BINS = 10, 30
+#: Periods of delay passed on, on average.
+_NOTICEABLE = 0.05
 
 
 class Risk(NamedTuple):
@@ -42,7 +44,7 @@ def outlook_of(instance: Instance, evaluation: Evaluation) -> Outlook:
     harm = {name: risk.delay + risk.passed_on for name, risk in vessels.items()}
     # Where all ships come late alike, that alone makes none of them fragile.
     usual = 1.25 * median(risk.delay for risk in vessels.values())
-    exposed = (name for name, risk in vessels.items() if risk.passed_on > 0 or risk.delay > usual)
+    exposed = (name for name, risk in vessels.items() if risk.passed_on >= _NOTICEABLE or risk.delay > usual)
     ranked = sorted(exposed, key=lambda name: -harm[name])
     hours = evaluation.per_scenario["executed_port_time"] * instance.period_minutes / 60
     edges = round_edges(hours, _BINS)

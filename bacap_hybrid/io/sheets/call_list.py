@@ -7,8 +7,9 @@ from typing import Any
 
 from bacap_hybrid.io.calendar import Calendar, in_zone
 from bacap_hybrid.io.sheets.calls import Call, name_repeat_calls, vessels_of
-from bacap_hybrid.io.sheets.cells import Cells, Reader, require_zones_agree
+from bacap_hybrid.io.sheets.cells import Cells, Reader
 from bacap_hybrid.io.sheets.grid import Grid
+from bacap_hybrid.io.sheets.moments import require_zones_agree
 from bacap_hybrid.io.sheets.options import SheetOptions
 from bacap_hybrid.io.sheets.roles import CALL_ROLES, COSTS, HISTORY_ROLES, without_columns_of
 from bacap_hybrid.io.sheets.table import Table, row_list

@@ -7,8 +7,8 @@ from itertools import count, pairwise
 from typing import Any, NamedTuple
 
 from bacap_hybrid.io.calendar import Calendar
-from bacap_hybrid.io.sheets.cells import exact_period
 from bacap_hybrid.io.sheets.grid import Row
+from bacap_hybrid.io.sheets.moments import exact_period
 from bacap_hybrid.io.sheets.table import Table, row_list
 from bacap_hybrid.problem.instance import Instance
 from bacap_hybrid.problem.vessel import Vessel

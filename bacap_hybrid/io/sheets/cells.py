@@ -2,21 +2,19 @@
 
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from datetime import UTC, datetime, timedelta, tzinfo
+from datetime import timedelta, tzinfo
 from typing import Any
 
-from bacap_hybrid.io.calendar import Calendar, at_clock_change
-from bacap_hybrid.io.sheets.clock import find_zone, packed, parse_clock, parse_elapsed
+from bacap_hybrid.io.sheets.clock import find_zone, packed, parse_elapsed
 from bacap_hybrid.io.sheets.dates import date_order_of, is_date, parse_date
 from bacap_hybrid.io.sheets.grid import Cell, Row, cell_text, shown
 from bacap_hybrid.io.sheets.headings import COUNTS, METRES, MINUTES, PERIODS, Heading, squash
 from bacap_hybrid.io.sheets.layout import data_rows
+from bacap_hybrid.io.sheets.moments import Moment, at_time, on_clock
 from bacap_hybrid.io.sheets.numbers import decimal_mark_of, parse_number, reads_two_ways
 from bacap_hybrid.io.sheets.table import Table
 from bacap_hybrid.support.errors import InputError
 
-#: A date and time, or a number of periods.
-Moment = datetime | float
 Reader = Callable[[Row, str], Any]
 
 _NOTHING = ("-", "–", "—")
@@ -107,7 +105,7 @@ class Cells:
         day, *clock = self.table.columns[key]
         moment = parse_date(cell, self.date_order, self.table.grid.epoch)
         if clock:
-            moment = _at_time(moment, self._clock_cell(row, clock[0]))
+            moment = at_time(moment, self._clock_cell(row, clock[0]))
         zone = next(filter(None, (find_zone(heading.unit) for heading in (*clock, day))), self.zone)
         return on_clock(moment, zone)
 
@@ -185,41 +183,3 @@ class Cells:
         )
         self.table.notes += notes
         return order
-
-
-def exact_period(moment: Moment, calendar: Calendar | None) -> float:
-    """The period of a moment, with its fraction."""
-    if not isinstance(moment, datetime):
-        return moment
-    if calendar is None:
-        raise InputError("it is a date, but the instance has none; give --start-date")
-    return calendar.period(moment)
-
-
-def require_zones_agree(moments: Sequence[datetime]) -> None:
-    if len({moment.tzinfo is None for moment in moments}) > 1:
-        raise InputError(
-            "some times name a time zone and some don't; give that of the others with --time-zone"
-        )
-
-
-def on_clock(moment: datetime, zone: tzinfo | None) -> datetime:
-    """Give a time its zone, unless it has one. A time that the clock skips or repeats there is refused."""
-    if moment.tzinfo or zone is None:
-        return moment
-    local = moment.replace(tzinfo=zone)
-    if not at_clock_change(local):
-        return local
-    if local.astimezone(UTC).astimezone(zone).replace(tzinfo=None) != moment:
-        raise InputError(f"{moment:%Y-%m-%d %H:%M} doesn't exist in {zone}, as the clock goes forward")
-    first, second = (local.replace(fold=fold).isoformat(" ", "minutes") for fold in (0, 1))
-    raise InputError(f"this time comes twice in {zone}, as the clock goes back; write {first} or {second}")
-
-
-def _at_time(day: datetime, cell: Cell) -> datetime:
-    if cell is None:
-        raise InputError("the time of day is empty")
-    elapsed, zone = parse_clock(cell)
-    return (day.replace(hour=0, minute=0, second=0, microsecond=0) + elapsed).replace(
-        tzinfo=zone or day.tzinfo
-    )

@@ -6,8 +6,9 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 from bacap_hybrid.io.calendar import Calendar
-from bacap_hybrid.io.sheets.cells import Cells, Moment, Reader, exact_period, require_zones_agree
+from bacap_hybrid.io.sheets.cells import Cells, Reader
 from bacap_hybrid.io.sheets.grid import Grid, Row
+from bacap_hybrid.io.sheets.moments import Moment, exact_period, require_zones_agree
 from bacap_hybrid.io.sheets.options import SheetOptions
 from bacap_hybrid.io.sheets.roles import CALL_ROLES, HISTORY_ROLES, without_columns_of
 from bacap_hybrid.io.sheets.table import Table, row_list

@@ -4,10 +4,11 @@ import math
 from typing import Any
 
 from bacap_hybrid.io.calendar import Calendar, calendar_of
-from bacap_hybrid.io.sheets.cells import Cells, Reader, exact_period
+from bacap_hybrid.io.sheets.cells import Cells, Reader
 from bacap_hybrid.io.sheets.crane_lists import parse_cranes
 from bacap_hybrid.io.sheets.grid import Row, cell_text
 from bacap_hybrid.io.sheets.headings import Role
+from bacap_hybrid.io.sheets.moments import exact_period
 from bacap_hybrid.io.sheets.options import SheetOptions
 from bacap_hybrid.io.sheets.plan_record import with_record
 from bacap_hybrid.io.sheets.roles import NAME

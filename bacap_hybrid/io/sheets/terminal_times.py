@@ -7,9 +7,10 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from bacap_hybrid.io.calendar import Calendar, in_zone
-from bacap_hybrid.io.sheets.cells import Cells, on_clock
+from bacap_hybrid.io.sheets.cells import Cells
 from bacap_hybrid.io.sheets.dates import date_order_of, parse_date
 from bacap_hybrid.io.sheets.headings import Role
+from bacap_hybrid.io.sheets.moments import on_clock
 from bacap_hybrid.io.sheets.options import SheetOptions
 from bacap_hybrid.io.sheets.sources import read_grids
 from bacap_hybrid.io.sheets.table import Table, log
