@@ -1,10 +1,10 @@
 """Runs a method, and checks what it finds."""
 
-import os
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bacap_hybrid.planning.methods import find_method, name_of
+from bacap_hybrid.planning.options import checked_penalty, checked_samples, checked_seed, checked_workers
 from bacap_hybrid.planning.result import Interrupted, Result
 from bacap_hybrid.planning.warm_start import warm_start
 from bacap_hybrid.problem.assembly import make_plan
@@ -13,8 +13,14 @@ from bacap_hybrid.problem.plan import Plan
 from bacap_hybrid.search.run import Method, Run
 from bacap_hybrid.support import limits
 from bacap_hybrid.support.clock import Deadline
-from bacap_hybrid.support.errors import NoPlanError
+from bacap_hybrid.support.errors import InputError, NoPlanError
+from bacap_hybrid.support.files import PathLike
 from bacap_hybrid.support.records import checked_number
+
+if TYPE_CHECKING:
+    from bacap_hybrid.io.uncertainty import Uncertainty
+    from bacap_hybrid.planning.robust import RobustSolve
+    from bacap_hybrid.uncertainty.criteria import Criterion
 
 DEFAULT_SECONDS = 10
 
@@ -28,6 +34,12 @@ def solve(
     seed: int = 0,
     workers: int | None = None,
     initial: Plan | None = None,
+    uncertainty: "PathLike | Uncertainty | None" = None,
+    strategy: str | None = None,
+    criterion: "str | Criterion | None" = None,
+    samples: int | None = None,
+    late_penalty: float = 0,
+    fresh_samples: int = 1000,
     settings: Mapping[str, Any] | None = None,
     stop: Callable[[Run], bool] | None = None,
     callback: Callable[[Run], object] | None = None,
@@ -36,6 +48,10 @@ def solve(
 
     `time_limit` is 10 seconds unless `iterations` is given; with `iterations` alone, the same `seed` and
     `workers` (all cores by default) give the same plan. `settings` are the method's own.
+
+    With an `uncertainty` (a preset, a file or an object) the method minimises the `criterion` of the executed
+    cost in `samples` scenarios, under hold (the strategies "ero" and "mmro") or with recourse ("tsro").
+    `plan.robust` then holds the plan's figures on `fresh_samples` others; 0 leaves that evaluation out.
 
     Raises `InfeasibleError` if no plan exists, `NoPlanError` if none was found, and on Ctrl-C
     `Interrupted`, which holds the best plan so far.
@@ -46,24 +62,33 @@ def solve(
         instance,
         deadline=deadline_for(time_limit, iterations),
         iteration_limit=iterations,
-        seed=checked_number(seed, 0, 2**63 - 1, whole=True, name="the seed"),
-        workers=checked_number(
-            available_cores() if workers is None else workers, 1, limits.WORKERS, whole=True, name="workers"
-        ),
+        seed=checked_seed(seed),
+        workers=checked_workers(workers),
         settings=dict(settings or {}),
         stop=stop,
         callback=callback,
     )
+    robust = None
+    if uncertainty is not None:
+        from bacap_hybrid.planning.robust import RobustSolve
+
+        fresh_samples = checked_number(fresh_samples, 0, limits.SCENARIOS, whole=True, name="fresh_samples")
+        samples, late_penalty = checked_samples(samples), checked_penalty(late_penalty)
+        robust = RobustSolve(uncertainty, method, strategy, criterion, samples, late_penalty, fresh_samples)
+    elif strategy or criterion or samples is not None or late_penalty:
+        raise InputError("a strategy, criterion, number of samples or late penalty needs an uncertainty")
     try:
-        algorithm = find_method(method)
+        algorithm = find_method(method) if robust is None else robust.search
+        if robust is not None:
+            robust.prepare(run)
         if initial is not None:
             warm_start(run, initial)
         algorithm(run)
-        return _result(run, method)
+        return _result(run, method, robust, evaluated=True)
     except KeyboardInterrupt:
         if run.best is None:
             raise
-        raise Interrupted(_result(run, method)) from None
+        raise Interrupted(_result(run, method, robust, evaluated=False)) from None
 
 
 def deadline_for(time_limit: float | Deadline | None, iterations: int | None) -> Deadline:
@@ -74,12 +99,7 @@ def deadline_for(time_limit: float | Deadline | None, iterations: int | None) ->
     return Deadline(checked_number(time_limit, positive=True, name="the time limit"))
 
 
-def available_cores() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, limits.WORKERS)
-
-
-def _result(run: Run, method: str | Method) -> Result:
+def _result(run: Run, method: str | Method, robust: "RobustSolve | None", evaluated: bool) -> Result:
     if run.best is None:
         raise NoPlanError(
             f"no plan was found by {name_of(method)}; that doesn't prove that none exists. "
@@ -93,6 +113,8 @@ def _result(run: Run, method: str | Method) -> Result:
     }
     plan = make_plan(run.instance, run.best, lower_bound=run.lower_bound)
     plan = plan.replace(method=name_of(method), seed=run.seed, settings=settings)
+    if robust is not None:
+        plan = plan.replace(robust=robust.figures(run, plan, evaluated))
     return Result(plan, run.deadline.elapsed, run.iterations, tuple(run.history), run.statistics)
 
 

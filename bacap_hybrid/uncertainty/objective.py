@@ -10,6 +10,7 @@ from bacap_hybrid.uncertainty.criteria import Criterion, Outcomes
 from bacap_hybrid.uncertainty.execution import Simulator
 from bacap_hybrid.uncertainty.packing import pack_stays
 from bacap_hybrid.uncertainty.scenarios import Scenarios
+from bacap_hybrid.uncertainty.sharing import quay_cliques
 
 #: How many of the best schedules are remembered, and how many scenarios an adversary may add.
 ELITE, ADDED = 200, 100
@@ -37,7 +38,7 @@ class Objective:
         self._criterion_for = criterion_for
         self._first_scenarios = len(simulator.scenarios)
         self._best_score = math.inf
-        self._elite: dict[tuple[float, ...], tuple[float, Schedule]] = {}
+        self._elite: dict[frozenset[tuple[int, ...]], tuple[float, Schedule]] = {}
 
     def __call__(self, schedule: Schedule) -> float:
         score = self.criterion(self.outcomes(schedule))
@@ -83,13 +84,15 @@ class Objective:
         self.simulator, self.criterion = self.simulator.with_scenarios(pool), self._criterion_for(pool)
 
     def remember(self, schedule: Schedule, score: float) -> None:
-        """Enter a feasible schedule for the elite, which holds the best one for each set of positions."""
-        positions = tuple(stay.position for stay in schedule)
-        if score < self._elite.get(positions, (math.inf,))[0]:
-            self._elite[positions] = score, schedule
+        """Enter a feasible schedule for the elite, which holds the best one for each way to share the quay."""
+        if self.policy != "dispatch":
+            return
+        sharing = frozenset(quay_cliques(self.simulator.instance, dict(enumerate(stay.position for stay in schedule))))
+        if score < self._elite.get(sharing, (math.inf,))[0]:
+            self._elite[sharing] = score, schedule
         if len(self._elite) > 2 * ELITE:
             self._elite = dict(sorted(self._elite.items(), key=lambda item: item[1][0])[:ELITE])
 
-    def elite(self) -> list[Schedule]:
-        """The best schedules that were scored, the best first."""
-        return [schedule for _, schedule in sorted(self._elite.values())[:ELITE]]
+    def elite(self) -> list[tuple[float, Schedule]]:
+        """The best schedules that were scored under dispatch, with their scores, the best first."""
+        return sorted(self._elite.values())[:ELITE]

@@ -7,8 +7,8 @@ import numpy as np
 
 from bacap_hybrid.problem.instance import Instance
 from bacap_hybrid.problem.plan import Plan
-from bacap_hybrid.problem.quantities import TOLERANCE
 from bacap_hybrid.uncertainty.scenarios import Scenarios
+from bacap_hybrid.uncertainty.sharing import shared_quay
 
 #: κ: how much longer a stay takes when every one of its cranes is down throughout.
 ALL_DOWN_FACTOR = 2
@@ -79,13 +79,3 @@ class PaperMeasures:
         """The first planned start among the other vessels that is not before this one's."""
         starts = self.start[others[others != index]]
         return starts[starts >= self.start[index]].astype(float).min(initial=np.inf)
-
-
-def shared_quay(instance: Instance, positions: np.ndarray) -> list[np.ndarray]:
-    """For each vessel, the others that can't be at berth while it is."""
-    rights = positions + [vessel.length + instance.vessel_gap - TOLERANCE for vessel in instance.vessels]
-    everyone = np.arange(len(positions), dtype=np.int32)
-    return [
-        everyone[(positions < right) & (left < rights) & (everyone != index)]
-        for index, (left, right) in enumerate(zip(positions, rights, strict=True))
-    ]

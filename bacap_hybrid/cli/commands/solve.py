@@ -6,10 +6,10 @@ from typing import Annotated, Any
 from cyclopts import Parameter
 
 from bacap_hybrid.cli.app import DONE, INTERRUPTED, app
+from bacap_hybrid.cli.evaluation import robust_rows
 from bacap_hybrid.cli.inputs import DEFAULT_INPUTS, InputOptions, Json, OptionalOutput
-from bacap_hybrid.cli.output import figure, note, print_json, progress_bar, say
+from bacap_hybrid.cli.output import figure, note, print_json, print_table, progress_bar, say
 from bacap_hybrid.support.errors import InputError
-from bacap_hybrid.support.files import require_writable
 
 
 @app.command(name="solve")
@@ -26,6 +26,11 @@ def command(
     seed: int = 0,
     workers: int | None = None,
     initial: Path | None = None,
+    uncertainty: str | None = None,
+    strategy: str | None = None,
+    criterion: str | None = None,
+    samples: int | None = None,
+    late_penalty: float = 0,
     assignments: Annotated[list[str] | None, Parameter(name="--set")] = None,
     as_json: Json = False,
     inputs: InputOptions = DEFAULT_INPUTS,
@@ -54,11 +59,21 @@ def command(
         How many cores to use. All by default.
     initial
         A plan to start from.
+    uncertainty
+        A preset (us1 to us4), an uncertainty file (.toml) or a scenarios file.
+    strategy
+        ero (the mean under hold), mmro (the worst case under hold) or tsro (two stages, with recourse).
+    criterion
+        mean, worst, cvar:0.9, chance:0.8, regret, stability:1, dro, or your own as module:function.
+    samples
+        How many scenarios the search uses.
+    late_penalty
+        The cost of each period by which a vessel starts later than planned.
     assignments
         A setting of the method, as name=value. May be repeated.
     """
     from bacap_hybrid.cli.summary import print_summary, summary_document
-    from bacap_hybrid.io.plans import write_plan
+    from bacap_hybrid.io.plans import require_plan_output, write_plan
     from bacap_hybrid.planning.result import Interrupted
     from bacap_hybrid.planning.solve import deadline_for, solve
 
@@ -66,7 +81,7 @@ def command(
     settings = _settings(assignments or ())
     settings |= {name: value for name, value in (("model", model), ("solver", solver)) if value is not None}
     if output is not None:
-        require_writable(output, [instance, initial, *inputs.files])
+        require_plan_output(output, [instance, initial, uncertainty, *inputs.files])
     problem = inputs.instance(instance)
     start = None if initial is None else inputs.plan(initial, problem)
     status = DONE
@@ -80,18 +95,27 @@ def command(
                 seed=seed,
                 workers=workers,
                 initial=start,
+                uncertainty=uncertainty,
+                strategy=strategy,
+                criterion=criterion,
+                samples=samples,
+                late_penalty=late_penalty,
                 settings=settings,
-                callback=lambda run: show(run.progress, f"best {figure(run.best_score)}" if run.best else ""),
+                callback=lambda run: show(run.progress, f"best {figure(run.best_score)}" if run.best_score < 1e15 else ""),
             )
     except Interrupted as interruption:
         note("bacap: interrupted; this is the best plan so far")
         result, status = interruption.result, INTERRUPTED
     if output is not None:
         write_plan(result.plan, output, problem)
+    robust = result.plan.robust
     if as_json:
-        print_json(summary_document(problem, result))
+        print_json(summary_document(problem, result) | ({"robust": robust} if robust else {}))
     else:
         print_summary(problem, result)
+        if robust:
+            say()
+            print_table(robust_rows(problem, robust))
         say(f"The plan is in {output}." if output else "The plan was not saved; give -o PLAN to keep it.")
     return status
 

@@ -115,16 +115,3 @@ class Situation:
 
 def peak_of(stay: Stay) -> int:
     return max(stay.cranes, default=1)
-
-
-def quay_cliques(instance: Instance, positions: dict[int, float]) -> list[tuple[int, ...]]:
-    """The largest sets of vessels that all share some point of the quay."""
-    cliques: list[tuple[int, ...]] = []
-    covering: dict[int, float] = {}
-    for index in sorted(positions, key=positions.__getitem__):
-        staying = {other: right for other, right in covering.items() if right > positions[index]}
-        if len(staying) < len(covering):
-            cliques.append(tuple(sorted(covering)))
-        right = positions[index] + instance.vessels[index].length + instance.vessel_gap - TOLERANCE
-        covering = {**staying, index: right}
-    return [clique for clique in [*cliques, tuple(sorted(covering))] if len(clique) > 1]

@@ -11,7 +11,8 @@ import numpy as np
 from bacap_hybrid.mip.outcome import Effort
 from bacap_hybrid.mip.solver import solve_model
 from bacap_hybrid.mip.two_stage.horizons import latest_ends
-from bacap_hybrid.mip.two_stage.jobs import Job, Situation, peak_of, quay_cliques
+from bacap_hybrid.mip.two_stage.jobs import Job, Situation, peak_of
+from bacap_hybrid.uncertainty.sharing import quay_cliques
 from bacap_hybrid.mip.two_stage.model import second_stage_model
 from bacap_hybrid.problem.quantities import TOLERANCE
 from bacap_hybrid.problem.schedule import Schedule

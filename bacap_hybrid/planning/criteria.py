@@ -1,0 +1,84 @@
+"""Criteria by name, and which of them go with which strategy and kind of uncertainty."""
+
+from importlib import import_module
+from typing import NamedTuple
+
+from bacap_hybrid.io.uncertainty import Uncertainty
+from bacap_hybrid.planning.methods import name_of
+from bacap_hybrid.support.errors import InputError, unknown
+from bacap_hybrid.support.records import checked_number
+from bacap_hybrid.uncertainty.ambiguity import Ambiguity
+from bacap_hybrid.uncertainty.criteria import Chance, Criterion, Cvar, Mean, Stability, Worst
+from bacap_hybrid.uncertainty.sets import Fuzzy, Intervals
+
+STRATEGIES = ("ero", "mmro", "tsro")
+CRITERIA = ("mean", "worst", "cvar", "chance", "regret", "stability", "dro")
+
+
+class Ranking(NamedTuple):
+    strategy: str
+    name: str
+    #: `None` for those that can be built only once the scenarios are known.
+    criterion: Criterion | None
+
+
+def ranking_for(known: Uncertainty, strategy: str | None, criterion: str | Criterion | None) -> Ranking:
+    """Fill in the defaults, and refuse a combination that means nothing."""
+    if strategy is not None and strategy not in STRATEGIES:
+        raise unknown("strategy", strategy, STRATEGIES)
+    if criterion is None:
+        if strategy == "mmro" or (isinstance(known, Intervals) and strategy != "ero"):
+            criterion = "worst"
+        else:
+            criterion = "dro" if isinstance(known, Ambiguity) else "mean"
+    name, built = _parsed(criterion)
+    kind = name.partition(":")[0]
+    if strategy == "mmro" and kind not in ("worst", "regret"):
+        raise InputError(f"mmro minimises the worst case, so it can't rank by {name}; leave the strategy out")
+    if kind == "dro" and not isinstance(known, Ambiguity):
+        raise InputError("the dro criterion needs an ambiguity set: an uncertainty of kind wasserstein or mean-variance")
+    if isinstance(known, Intervals) and kind in ("mean", "cvar", "chance", "stability"):
+        raise InputError(f"{kind} needs probabilities, which intervals don't have; rank by worst (mmro) or regret")
+    if isinstance(known, Fuzzy) and kind in ("cvar", "chance", "stability"):
+        raise InputError(
+            f"{kind} needs probabilities, which fuzzy numbers don't have; "
+            "rank by mean (the defuzzified cost), worst or regret"
+        )
+    strategy = strategy or ("mmro" if kind in ("worst", "regret") else "ero")
+    return Ranking(strategy, name, None if isinstance(known, Fuzzy) and kind == "mean" else built)
+
+
+def _parsed(criterion: str | Criterion) -> tuple[str, Criterion | None]:
+    """From "cvar", "cvar:0.95", "my_module:my_criterion", or a function."""
+    if callable(criterion):
+        return f"own:{name_of(criterion)}", criterion  # type: ignore[arg-type]
+    kind, colon, text = str(criterion).partition(":")
+    if kind not in CRITERIA:
+        if not text.isidentifier():
+            raise unknown("criterion", kind, CRITERIA)
+        try:
+            return criterion, getattr(import_module(kind), text)
+        except (ImportError, AttributeError, ValueError, TypeError) as error:
+            raise InputError(f"criterion {criterion!r} can't be imported: {error}") from None
+    if kind == "cvar":
+        level = _parameter(criterion, Cvar.level, 0.9999)
+        return f"cvar:{level}", Cvar(level)
+    if kind == "chance":
+        probability = _parameter(criterion, Chance.probability, 1)
+        return f"chance:{probability}", Chance(probability)
+    if kind == "stability":
+        multiple = _parameter(criterion, Stability.multiple, 1000)
+        return f"stability:{multiple}", Stability(multiple)
+    if colon:
+        raise InputError(f"the criterion {kind} takes no number")
+    simple: dict[str, Criterion] = {"mean": Mean(), "worst": Worst()}
+    return kind, simple.get(kind)
+
+
+def _parameter(criterion: str, default: float, most: float) -> float:
+    kind, colon, text = criterion.partition(":")
+    try:
+        value = float(text) if colon else default
+    except ValueError:
+        raise InputError(f"the criterion {kind} takes a number, as in {kind}:{default}, not {text!r}") from None
+    return checked_number(value, 0, most, name=f"the number after {kind}")

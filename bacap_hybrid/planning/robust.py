@@ -1,0 +1,203 @@
+"""What a solve does under uncertainty: it builds the objective, shares out the time, and evaluates."""
+
+import copy
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from bacap_hybrid.io.uncertainty import Uncertainty, read_uncertainty
+from bacap_hybrid.planning.criteria import ranking_for
+from bacap_hybrid.planning.evaluate import evaluate
+from bacap_hybrid.planning.methods import find_method
+from bacap_hybrid.problem.plan import Plan
+from bacap_hybrid.search.run import Method, Run
+from bacap_hybrid.support import limits
+from bacap_hybrid.support.clock import Deadline
+from bacap_hybrid.support.errors import InputError
+from bacap_hybrid.support.files import PathLike
+from bacap_hybrid.support.records import checked_number
+from bacap_hybrid.uncertainty.ambiguity import Ambiguity
+from bacap_hybrid.uncertainty.criteria import Chance, Criterion, Regret
+from bacap_hybrid.uncertainty.distribution import SEARCH, Distribution
+from bacap_hybrid.uncertainty.execution import Simulator
+from bacap_hybrid.uncertainty.extremes import adversary_for, first_scenarios
+from bacap_hybrid.uncertainty.fuzzy import Defuzzified
+from bacap_hybrid.uncertainty.objective import Objective
+from bacap_hybrid.uncertainty.scenarios import Scenarios, usual_periods
+from bacap_hybrid.uncertainty.sets import Fuzzy, Intervals
+
+#: Shares of the time limit: at most for the last evaluation, and for the second stage.
+EVALUATION_SHARE, SECOND_STAGE_SHARE = 0.1, 0.2
+#: Search scenarios: the paper's for its baselines, and fewer where each costs a MIP or a search of its own.
+SAMPLES = {"ga": 10, "aco": 10, "pso": 10, "mip": 5, "regret": 20, "corners": 24, "others": 400}
+DECISION_SETTINGS = ("mip_candidates", "mip_scenarios", "mip_windows")
+
+
+@dataclass
+class RobustSolve:
+    """The options are those of `solve`, already checked."""
+
+    uncertainty: PathLike | Uncertainty
+    method: str | Method
+    strategy: str | None
+    criterion: str | Criterion | None
+    samples: int | None
+    late_penalty: float
+    fresh_samples: int
+    #: What goes into `Plan.robust`.
+    facts: dict[str, Any] = field(default_factory=dict)
+
+    def prepare(self, run: Run) -> None:
+        """Give the run its objective."""
+        self.known = read_uncertainty(self.uncertainty, run.instance)
+        self.ranking = ranking_for(self.known, self.strategy, self.criterion)
+        self.two_stage = self.ranking.strategy == "tsro"
+        if self.method == "mip" and not (self.two_stage and self.ranking.name in ("mean", "worst")):
+            raise InputError(
+                "under uncertainty the mip method solves the two-stage model, so it needs the strategy tsro and "
+                "the criterion mean or worst; hold is a simulation, which only the other methods can follow"
+            )
+        self.settings = dict(run.settings)
+        self.decision = self._take_decision_settings(run)
+        began = run.deadline.elapsed
+        scenarios = self._search_scenarios(run)
+        self.seconds_per_scenario = (run.deadline.elapsed - began) / len(scenarios)
+        simulator = Simulator(run.instance, scenarios, self.late_penalty)
+        named = isinstance(self.uncertainty, str | Path)
+        self.facts = {
+            "uncertainty": Path(str(self.uncertainty)).name if named else type(self.known).__name__,
+            "strategy": self.ranking.strategy,
+            "criterion": self.ranking.name,
+            "late_penalty": self.late_penalty,
+            "search_scenarios": len(scenarios),
+        }
+        adversary = None
+        if isinstance(self.known, Intervals | Fuzzy) and self.ranking.name != "regret":
+            adversary = adversary_for(self.known, run.seed, run.deadline, self.ranking.name == "worst")
+        policy = "dispatch" if self.two_stage else "hold"
+        run.objective = self.objective = Objective(simulator, policy, self._criterion_for(run, simulator), adversary)
+
+    def search(self, run: Run) -> None:
+        """Run the method in its share of the time, and then let the second stage decide."""
+        whole, limit = run.deadline, run.deadline.seconds
+        fixed_cost = 0.01 + len(run.instance.vessels) * 3e-4
+        kept = min(EVALUATION_SHARE * limit, self._evaluation_seconds(run, limit)) + min(fixed_cost, limit / 4)
+        deciding = self.two_stage and self.method != "mip"
+        try:
+            run.deadline = _shortened(whole, kept, self._second_stage_share(run) if deciding else 0)
+            self._algorithm()(run)
+            if run.best is None and self.method in ("hybrid", "search"):
+                self._find_any_plan(run)
+            if deciding and run.best is not None:
+                from bacap_hybrid.search.robust.decision import Decision
+
+                run.deadline = _shortened(whole, kept, 0)
+                self.facts["second_stage"] = Decision(**self.decision).decide(run, self.objective)
+        finally:
+            run.deadline, run.settings = whole, self.settings
+
+    def figures(self, run: Run, plan: Plan, evaluated: bool) -> dict[str, Any]:
+        assert run.best is not None
+        facts, criterion = dict(self.facts), self.objective.criterion
+        outcomes = self.objective.outcomes(run.best)
+        facts["search_scenarios"] = len(outcomes.cost)
+        if isinstance(criterion, Chance):
+            met = bool(outcomes.weights @ outcomes.on_time >= criterion.probability - 1e-9)
+            facts["chance"] = {"required": criterion.probability, "met": met}
+        if isinstance(criterion, Regret):
+            facts["regret"] = {**facts["regret"], "value": run.best_score}
+        if "extensive_form" in run.statistics:
+            facts["extensive_form"] = run.statistics["extensive_form"]
+        if evaluated and self.fresh_samples:
+            drawn = isinstance(getattr(self.known, "support", self.known), Distribution)
+            facts["evaluation"] = evaluate(
+                run.instance,
+                plan,
+                self.known,
+                self.objective.policy,
+                samples=self.fresh_samples if drawn else None,
+                seed=run.seed,
+                late_penalty=self.late_penalty,
+                time_limit=run.deadline,
+            ).summary()
+        return facts
+
+    def _algorithm(self) -> Method:
+        if self.method in ("hybrid", "search"):
+            return find_method("bacap_hybrid.search.robust.annealing:robust_search")
+        if self.method == "mip":
+            return find_method("bacap_hybrid.search.robust.exact:two_stage_optimum")
+        return find_method(self.method)
+
+    def _find_any_plan(self, run: Run) -> None:
+        """The seeds were all infeasible. The nominal method may still find a plan, or prove there is none."""
+        nominal = Run(run.instance, run.deadline, run.iteration_limit, run.seed, run.workers)
+        nominal.stop = lambda inner: inner.best is not None
+        find_method(self.method)(nominal)
+        if nominal.best is not None:
+            run.offer(nominal.best)
+            self._algorithm()(run)
+
+    def _take_decision_settings(self, run: Run) -> dict[str, Any]:
+        settings = dict(run.settings)
+        taken = {name: settings.pop(name) for name in DECISION_SETTINGS if name in settings}
+        if taken and (not self.two_stage or self.method == "mip"):
+            raise InputError(f"the setting {next(iter(taken))} is for a search with the strategy tsro")
+        taken = {name: checked_number(value, 1, whole=True, name=name) for name, value in taken.items()}
+        if self.two_stage and self.method != "mip" and "solver" in settings:
+            taken["solver"] = settings.pop("solver")
+        run.settings = settings
+        return taken
+
+    def _search_scenarios(self, run: Run) -> Scenarios:
+        known, instance, samples = self.known, run.instance, self.samples
+        if isinstance(known, Ambiguity):
+            known, samples = known.support, samples or (None if isinstance(known.support, Scenarios) else known.samples)
+        if isinstance(known, Scenarios):
+            if samples is not None:
+                raise InputError("samples can be drawn only from a distribution; given scenarios are all used")
+            return known
+        if isinstance(known, Intervals | Fuzzy):
+            return first_scenarios(instance, known, samples or SAMPLES["corners"], run.seed)
+        assert isinstance(known, Distribution)
+        periods, size = usual_periods(instance), len(instance.vessels)
+        affordable = min(40_000 // size, limits.SCENARIO_CELLS // 10 // periods)
+        if run.iteration_limit is None:
+            affordable = min(affordable, int(run.deadline.seconds * 2e4 / (size + periods)))
+        usual = SAMPLES.get(str(self.method), SAMPLES.get(self.ranking.name, SAMPLES["others"]))
+        return known.draw(instance, samples or min(usual, max(16, affordable)), run.seed, stream=SEARCH)
+
+    def _criterion_for(self, run: Run, simulator: Simulator) -> Callable[[Scenarios], Criterion]:
+        known, criterion = self.known, self.ranking.criterion
+        if self.ranking.name == "regret":
+            from bacap_hybrid.search.robust.hindsight import best_costs
+
+            best, exact = best_costs(run, simulator, run.deadline.share(0.4))
+            self.facts["regret"] = {"exact": exact and not isinstance(known, Intervals | Fuzzy)}
+            criterion = Regret(best)
+        if criterion is not None:
+            return lambda _: criterion
+        if isinstance(known, Fuzzy):
+            return lambda scenarios: Defuzzified(run.instance, known, scenarios)
+        assert isinstance(known, Ambiguity)
+        return lambda scenarios: known.criterion(run.instance, scenarios)
+
+    def _evaluation_seconds(self, run: Run, limit: float) -> float:
+        """Drawing took a known time, and measuring takes about as long again. An adversary takes all it gets."""
+        if not self.fresh_samples or isinstance(self.known, Intervals | Fuzzy):
+            return limit if self.fresh_samples else 0
+        count = len(self.known) if isinstance(self.known, Scenarios) else self.fresh_samples
+        return 0.1 + count * (2 * self.seconds_per_scenario + len(run.instance.vessels) * 3e-6)
+
+    def _second_stage_share(self, run: Run) -> float:
+        """A small instance is searched in no time, and its MIPs are exact."""
+        return 0.7 if len(run.instance.vessels) <= 8 else SECOND_STAGE_SHARE
+
+
+def _shortened(deadline: Deadline, seconds: float, share: float) -> Deadline:
+    """The same clock, which ends earlier by so many seconds and by a share of what then remains."""
+    shorter = copy.copy(deadline)
+    if deadline.limited:
+        shorter.seconds -= seconds + share * max(0.0, deadline.remaining - seconds)
+    return shorter

@@ -1,0 +1,1 @@
+"""The search under uncertainty: padded plans, moves judged by simulation, and the second stage."""

@@ -1,0 +1,127 @@
+"""The robust search: the best of several padded plans, improved by moves that simulation judges."""
+
+import math
+import os
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+import numpy as np
+
+from bacap_hybrid.problem.instance import Instance
+from bacap_hybrid.problem.schedule import Schedule
+from bacap_hybrid.search.annealing import search
+from bacap_hybrid.search.robust.padding import Fitter, Padding, padded_instance
+from bacap_hybrid.search.robust.walk import Walk
+from bacap_hybrid.search.run import Run
+from bacap_hybrid.support.clock import Deadline
+from bacap_hybrid.support.errors import InputError
+from bacap_hybrid.uncertainty.criteria import Chance
+from bacap_hybrid.uncertainty.objective import ELITE, Objective
+
+PADDINGS = (Padding(1, 1), Padding(0, 0), Padding(1.5, 1.3), Padding(1.5, 0.5))
+ROUND_SECONDS, ROUNDS = 0.1, 60
+#: Temperatures, in periods of one vessel's delay.
+HOT, COLD = float(os.environ.get("HOT", 0.3)), float(os.environ.get("COLD", 0.02))
+
+
+def robust_search(run: Run) -> None:
+    objective = run.objective
+    assert isinstance(objective, Objective)
+    run.settings_over()
+    _seed(run, objective)
+    if run.best is None:
+        return
+    walks = [Walk(objective, run.best, run.seed, worker) for worker in range(run.workers)]
+    began = run.progress
+    with ThreadPoolExecutor(run.workers) as pool:
+        while not run.should_stop():
+            share = (run.progress - began) / max(1e-9, 1 - began)
+            temperature = _temperature(run, share)
+            rounds = [pool.submit(walk.advance, temperature, *_quota(run, n)) for n, walk in enumerate(walks)]
+            run.iterations += sum(one.result() for one in rounds)
+            _confer(run, objective, walks)
+    for walk in walks:
+        for score, saved in sorted(walk.passed.values(), key=lambda item: item[0])[: 10 * ELITE]:
+            objective.remember(walk.schedule_of(saved), score)
+
+
+def _temperature(run: Run, share: float) -> float:
+    """The more moves each vessel will get, the hotter the start."""
+    moves = run.iteration_limit or run.iterations / max(share, 1e-3)
+    hot = HOT * min(8, max(0.2, math.sqrt(moves / run.workers / len(run.instance.vessels) / 2000)))
+    return hot * (COLD / hot) ** share
+
+
+def _quota(run: Run, worker: int) -> tuple[int, float]:
+    """A worker's moves in one round, and its seconds."""
+    if run.iteration_limit is None:
+        return 2**62, min(ROUND_SECONDS, run.deadline.seconds / ROUNDS, run.deadline.remaining)
+    most = max(1, 50_000 // len(run.instance.vessels)) * run.workers
+    moves = min(most, math.ceil(run.iteration_limit / ROUNDS), run.iteration_limit - run.iterations)
+    return (moves + worker) // run.workers, run.deadline.remaining
+
+
+def _confer(run: Run, objective: Objective, walks: list[Walk]) -> None:
+    """Between rounds: offer what was found, and let every walk go on from the one that is doing best."""
+    for walk in walks:
+        if walk.best_score < run.best_score - 1e-9:
+            run.offer(walk.schedule_of(walk.best))
+    if any(walk.race.rules["outran"] for walk in walks):
+        objective.simulator.reach(objective.simulator.periods * 3 // 2)
+    leader = min(walks, key=lambda walk: walk.energy)
+    for walk in walks:
+        if walk.stale:
+            walk.go_to(leader.schedule)
+        elif walk.energy > leader.energy and not walk.late_price:
+            walk.go_to(leader.schedule)
+
+
+def _seed(run: Run, objective: Objective) -> None:
+    size = len(run.instance.vessels)
+    budget = run.deadline.share(min(0.6, float(os.environ.get("SEED", 0.08)) + size / 2000))
+    fitter = Fitter(run.instance, run.seed)
+    for turn, padding in enumerate(PADDINGS):
+        if run.best is not None and (budget.expired or run.should_stop()):
+            break
+        try:
+            instance = padded_instance(objective.simulator, padding) if any(padding) else run.instance
+        except InputError:  # padding took it past a limit
+            continue
+        model = _nominal(run, instance, budget.share(1 / (len(PADDINGS) - turn)))
+        if model is None:
+            continue
+        candidates = [] if any(padding) else [model]
+        for variant in fitter.variants(model):
+            candidates.append(variant)
+            if run.deadline.expired:
+                break
+        if candidates:
+            run.offer(min(candidates, key=partial(_quick_score, objective)))
+            if isinstance(objective.criterion, Chance):
+                _add_buffers(run, objective, fitter, candidates[0], objective.criterion.probability)
+
+
+def _nominal(run: Run, instance: Instance, deadline: Deadline) -> Schedule | None:
+    iterations = run.iteration_limit and min(run.iteration_limit, 1000 * len(instance.vessels))
+    inner = Run(instance, run.deadline if iterations else deadline, iterations, run.seed, run.workers)
+    try:
+        search(inner)
+    finally:
+        if run.best is None and instance is run.instance and inner.best is not None:
+            run.offer(inner.best)
+    return inner.best
+
+
+def _quick_score(objective: Objective, schedule: Schedule) -> float:
+    return objective.criterion(objective.outcomes(schedule))
+
+
+def _add_buffers(run: Run, objective: Objective, fitter: Fitter, schedule: Schedule, probability: float) -> None:
+    """Plan each start for when it usually happens, until enough of them are on time."""
+    for _ in range(40):
+        outcomes, start, _ = objective.simulator.execute(schedule, objective.policy)
+        if outcomes.weights @ outcomes.on_time >= probability - 1e-9 or run.deadline.expired:
+            break
+        usual = np.quantile(start, probability, axis=0, weights=outcomes.weights, method="inverted_cdf")
+        schedule = fitter.fit(schedule, np.array([stay.start for stay in schedule]), usual, True) or schedule
+    run.offer(schedule)

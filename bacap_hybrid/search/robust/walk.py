@@ -1,0 +1,111 @@
+"""One worker's annealing walk. The kernel drops clearly bad moves; the criterion decides on the rest."""
+
+import math
+import time
+
+import numpy as np
+
+from bacap_hybrid.kernels.execution.arrays import new_desk
+from bacap_hybrid.kernels.placement.board import copy_of, load, new_board, new_search, schedule_on
+from bacap_hybrid.kernels.placement.layout import Stays
+from bacap_hybrid.kernels.robust.racing import new_race, next_survivor
+from bacap_hybrid.problem.schedule import Schedule
+from bacap_hybrid.uncertainty.criteria import Chance, Mean, Outcomes
+from bacap_hybrid.uncertainty.objective import Objective
+
+#: Up to this many vessels, every schedule that a walk passes is kept for the second stage to look at.
+FEW_VESSELS = 10
+
+
+class Walk:
+    def __init__(self, objective: Objective, schedule: Schedule, *seed: int) -> None:
+        self.objective, self.instance = objective, objective.simulator.instance
+        self.board = new_board(self.instance, *seed)
+        self.search = new_search(self.board)
+        self.period_cost = float(self.board.state["period_cost"])
+        self.late_price = self.period_cost * len(schedule) if isinstance(objective.criterion, Chance) else 0.0
+        self.passed: dict[bytes, tuple[float, Stays]] = {}
+        self._random = np.random.default_rng(seed)
+        self.go_to(schedule)
+
+    @property
+    def schedule(self) -> Schedule:
+        return self.schedule_of(copy_of(self.board))
+
+    def schedule_of(self, saved: Stays) -> Schedule:
+        schedule = schedule_on(self.board, saved)
+        assert schedule is not None  # only feasible moves are kept
+        return schedule
+
+    def go_to(self, schedule: Schedule) -> None:
+        """Go on from this schedule, in the objective's scenarios as they are now."""
+        load(self.board, self.instance, schedule)
+        self.simulator, self.criterion = self.objective.simulator, self.objective.criterion
+        outcomes, start, end = self.simulator.execute(self.schedule, self.objective.policy)
+        self.world = self.simulator.world
+        self.desk = new_desk(len(schedule), self.simulator.periods)
+        self.race = race = new_race(len(schedule), len(outcomes.cost))
+        race.rules["dispatching"] = self.objective.policy == "dispatch"
+        race.order[:] = self._random.permutation(race.order)
+        race.new_figures[:] = np.column_stack(outcomes[:3])
+        race.new_typical[:] = np.column_stack([start.mean(axis=0), end.mean(axis=0)])
+        self._current, self._survivor = map(self.simulator.outcomes_of, (race.figures, race.new_figures))
+        self._accept(self._energy(self._survivor))
+        self.best, self.best_score = copy_of(self.board), self.criterion(self._current)
+
+    @property
+    def stale(self) -> bool:
+        """Whether the objective's scenarios have changed since `go_to`."""
+        return self.world is not self.objective.simulator.world
+
+    def advance(self, temperature: float, moves: int, seconds: float = math.inf) -> int:
+        """Make so many moves, or as many as fit in the time, and return their number."""
+        rules, ends_at = self.race.rules, time.perf_counter() + seconds
+        self._steer_lateness()
+        rules["temperature"], rules["late_price"] = temperature * self.period_cost, self.late_price
+        arguments = self.board, self.search, self.simulator.port, self.world, self.desk, self.race
+        made, burst = 0, max(1, 20_000 // len(self.race.stays) // (10 if rules["dispatching"] else 1))
+        while made < moves and time.perf_counter() < ends_at:
+            made += next_survivor(*arguments, min(burst, moves - made))
+            if rules["survived"]:
+                self._judge()
+        next_survivor(*arguments, 0)
+        return made
+
+    def _judge(self) -> None:
+        energy = self._energy(self._survivor)
+        score = self.criterion(self._survivor) if self.late_price else energy
+        if score < self.best_score - 1e-9:
+            self.best, self.best_score = copy_of(self.board), score
+        if len(self.race.stays) <= FEW_VESSELS and self.race.rules["dispatching"]:
+            positions = self.race.stays["position"].tobytes()
+            if score < self.passed.get(positions, (math.inf,))[0]:
+                self.passed[positions] = score, copy_of(self.board)
+        if energy <= self.energy + self.race.rules["allowance"] + 1e-9:
+            self._accept(energy)
+        else:
+            self.race.rules["refused"] = True
+
+    def _accept(self, energy: float) -> None:
+        race, self.energy = self.race, energy
+        race.figures[:], race.typical[:] = race.new_figures, race.new_typical
+        if (emphasis := getattr(self.criterion, "emphasis", None)) is None:
+            return
+        say = emphasis(self._current)
+        if (say != race.say).any():
+            heard = abs(say[race.order]) > 0.02 * abs(say).max()
+            race.say[:], race.rules["raced"] = say, heard.sum()
+            race.order[:] = np.concatenate([race.order[heard], race.order[~heard]])
+
+    def _energy(self, outcomes: Outcomes) -> float:
+        if self.late_price:
+            return Mean()(outcomes) - self.late_price * float(outcomes.weights @ outcomes.on_time)
+        return self.criterion(outcomes)
+
+    def _steer_lateness(self) -> None:
+        """A chance constraint is walked along with a price on lateness, which rises while it is broken."""
+        if isinstance(self.criterion, Chance):
+            short = self.criterion.probability > self._current.weights @ self._current.on_time + 1e-9
+            price = self.late_price * (1.12 if short else 0.9)
+            self.late_price = min(max(price, 1e-3 * self.period_cost), 1e7 * self.period_cost)
+            self.energy = self._energy(self._current)
