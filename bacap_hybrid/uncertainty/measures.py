@@ -11,8 +11,8 @@ from bacap_hybrid.problem.schedule import schedule_of
 from bacap_hybrid.uncertainty.evaluation import Evaluation
 from bacap_hybrid.uncertainty.execution import Execution
 from bacap_hybrid.uncertainty.paper_measures import PaperMeasures
-from bacap_hybrid.uncertainty.sharing import shared_quay
 from bacap_hybrid.uncertainty.scenarios import Scenarios
+from bacap_hybrid.uncertainty.sharing import shared_quay
 
 
 class Measures:

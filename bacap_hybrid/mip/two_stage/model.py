@@ -9,9 +9,9 @@ from typing import Any
 import pyomo.environ as pyo
 
 from bacap_hybrid.mip.two_stage.jobs import Job, Situation
-from bacap_hybrid.uncertainty.sharing import quay_cliques
 from bacap_hybrid.problem.quantities import TOLERANCE
 from bacap_hybrid.problem.schedule import Stay
+from bacap_hybrid.uncertainty.sharing import quay_cliques
 
 
 class Stage:

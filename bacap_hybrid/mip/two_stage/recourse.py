@@ -12,11 +12,11 @@ from bacap_hybrid.mip.outcome import Effort
 from bacap_hybrid.mip.solver import solve_model
 from bacap_hybrid.mip.two_stage.horizons import latest_ends
 from bacap_hybrid.mip.two_stage.jobs import Job, Situation, peak_of
-from bacap_hybrid.uncertainty.sharing import quay_cliques
 from bacap_hybrid.mip.two_stage.model import second_stage_model
 from bacap_hybrid.problem.quantities import TOLERANCE
 from bacap_hybrid.problem.schedule import Schedule
 from bacap_hybrid.uncertainty.execution import Simulator
+from bacap_hybrid.uncertainty.sharing import quay_cliques
 
 #: Vessel-periods up to which one model takes the whole instance: at once, and after the windows.
 SMALL_MODEL, LARGE_MODEL = 250, 900
