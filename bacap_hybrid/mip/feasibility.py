@@ -38,7 +38,7 @@ def some_schedule(
         occupancy = Occupancy(instance, stays or {})
     if insert_all(occupancy, set(range(len(instance.vessels))) - set(pressed), {}, effort):
         return None
-    return tuple(stay for _, stay in sorted(occupancy.stays.items()))
+    return occupancy.schedule()
 
 
 def explain(instance: Instance, vessels: Collection[int], effort: Effort) -> str:

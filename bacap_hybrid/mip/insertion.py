@@ -17,6 +17,18 @@ def shift(vessel: Vessel, before: Stay, after: Stay) -> float:
     return in_time + abs(after.position - before.position) / vessel.length
 
 
+def without_spare_cranes(instance: Instance, index: int, stay: Stay) -> Stay:
+    """The stay without the crane-periods that its work doesn't need, which are taken from its end."""
+    vessel = instance.vessels[index]
+    if instance.crane_mode == "fixed":
+        return stay
+    spare, cranes = sum(stay.cranes) - instance.crane_periods(vessel), []
+    for count in reversed(stay.cranes):
+        cranes.append(max(instance.crane_counts(vessel)[0], count - spare))
+        spare -= count - cranes[-1]
+    return stay._replace(cranes=tuple(reversed(cranes)))
+
+
 def insert_all(occupancy: Occupancy, vessels: Iterable[int], wishes: Stays, effort: Effort) -> list[int]:
     """Insert the vessels, those with the least choice first. Returns those that found no room."""
     instance = occupancy.instance
@@ -101,6 +113,10 @@ def _services(
     if wish:
         yield start + wish.end - wish.start, wish.cranes
     for most in reversed(instance.crane_counts(vessel)):
+        if wish and len(wish.cranes) != wish.end - wish.start and most:
+            steady = Stay(0, start, start + wish.end - wish.start, (most,) * (wish.end - wish.start))
+            if sum(steady.cranes) >= instance.crane_periods(vessel):
+                yield without_spare_cranes(instance, index, steady)[2:]
         if instance.cranes and instance.crane_mode == "variable":
             cranes = _spare_cranes_until_done(occupancy, instance, vessel, start, most)
             yield start + len(cranes), cranes

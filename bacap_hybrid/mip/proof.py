@@ -64,7 +64,7 @@ class Proof:
             self.blocks = solve_in_blocks(self._best, self.blocks, self._solve_block, effort)
         finally:
             if len(self._best.stays) == len(self.schedule):
-                self.schedule = tuple(stay for _, stay in sorted(self._best.stays.items()))
+                self.schedule = self._best.schedule()
 
     def _cost(self, block: Block) -> float:
         return cost_of(self._instance, {index: self._best.stays[index] for index in block})

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from bacap_hybrid.problem.instance import Instance
 from bacap_hybrid.problem.quantities import TOLERANCE
-from bacap_hybrid.problem.schedule import Stay
+from bacap_hybrid.problem.schedule import Schedule, Stay
 
 #: Stays by the vessel's index; vessels may be missing.
 Stays = Mapping[int, Stay]
@@ -15,7 +15,7 @@ Stretch = tuple[float, float]
 
 
 class Conflict(NamedTuple):
-    """Vessels that can't all keep their stays. `rule` is "overlap", "cranes", "crane_gap" or "crane_order"."""
+    """Vessels that can't all keep their stays, by the rule overlap, cranes, crane_gap or crane_order."""
 
     rule: str
     vessels: tuple[int, ...]
@@ -42,6 +42,10 @@ class Occupancy:
         for period in range(stay.start, stay.end):
             self.at_berth[period].discard(index)
         return stay
+
+    def schedule(self) -> Schedule:
+        """For when every vessel is in."""
+        return tuple(self.stays[index] for index in range(len(self.instance.vessels)))
 
     def during(self, start: int, end: int) -> set[int]:
         return set().union(*(self.at_berth.get(period, ()) for period in range(start, end)))

@@ -10,6 +10,7 @@ from bacap_hybrid.mip.compact.quay import Hull, add_hull, keep_hulls_apart, keep
 from bacap_hybrid.mip.compact.rail import keep_crane_gap, keep_crane_order
 from bacap_hybrid.mip.compact.timing import HeldTiming, Timing, solved_stay
 from bacap_hybrid.mip.formulation import Formulation
+from bacap_hybrid.mip.insertion import without_spare_cranes
 from bacap_hybrid.mip.scope import Scope
 from bacap_hybrid.problem.schedule import Stay
 
@@ -53,10 +54,11 @@ class Compact(Formulation):
         self.minimise(self.cost)
 
     def stays(self) -> dict[int, Stay]:
-        return {
-            index: solved_stay(self.timings[index], round(pyo.value(self.hulls[index].position), 9) + 0.0)
-            for index in self.scope.movable
-        }
+        stays = {}
+        for index in self.scope.movable:
+            stay = solved_stay(self.timings[index], round(pyo.value(self.hulls[index].position), 9) + 0.0)
+            stays[index] = without_spare_cranes(self.instance, index, stay) if self.scope.reduced else stay
+        return stays
 
     def _add_geometry(self) -> None:
         neighbours = keep_hulls_apart(self, self.timings, self.hulls)

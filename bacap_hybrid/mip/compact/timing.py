@@ -129,7 +129,7 @@ class Timing:
             form.require("steady_cranes", key, working == sum(q * term for q, term in present.items()))
 
     def add_work_cuts(self) -> None:
-        """Tighten the relaxation: to end by a period takes enough work before it, to start late enough after."""
+        """Tighten the relaxation: an early end needs work done early, and a late start work done late."""
         form, vessel = self._form, self._vessel
         if not (form.instance.cranes and 0 in self.modes):
             return

@@ -1,0 +1,101 @@
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from bacap_hybrid.cli.app import DONE, INTERRUPTED, app
+from bacap_hybrid.cli.inputs import DEFAULT_INPUTS, InputOptions, Json, OptionalOutput
+from bacap_hybrid.cli.output import figure, note, print_json, say
+from bacap_hybrid.problem.schedule import schedule_cost, schedule_of
+
+if TYPE_CHECKING:
+    from bacap_hybrid.planning.repair import Repair
+
+
+@app.command(name="repair")
+def command(
+    instance: Path,
+    plan: Path,
+    /,
+    *,
+    output: OptionalOutput = None,
+    method: str = "mip",
+    time_limit: float = 10,
+    as_json: Json = False,
+    inputs: InputOptions = DEFAULT_INPUTS,
+) -> int:
+    """Turn a broken or partial plan into the nearest feasible one.
+
+    Parameters
+    ----------
+    instance
+        The instance file or call list.
+    plan
+        The plan to repair.
+    output
+        Where to write the repaired plan.
+    method
+        mip, or greedy for comparison.
+    time_limit
+        Seconds for reading and repairing.
+    """
+    from bacap_hybrid.io.plans import require_plan_output, write_plan
+    from bacap_hybrid.mip.repair.damage import RepairInterrupted
+    from bacap_hybrid.planning.repair import repair
+    from bacap_hybrid.planning.solve import deadline_for
+
+    deadline, status = deadline_for(time_limit, None), DONE
+    if output is not None:
+        require_plan_output(output, [instance, *inputs.files])
+    problem = inputs.instance(instance)
+    broken = inputs.plan(plan, problem)
+    try:
+        result = repair(problem, broken, method, time_limit=deadline)
+    except RepairInterrupted as interruption:
+        note("bacap: interrupted; this is the best repair so far")
+        result, status = interruption.repair, INTERRUPTED
+    if output is not None:
+        write_plan(result.plan, output, problem)
+    cost = schedule_cost(problem, schedule_of(problem, result.plan))
+    if as_json:
+        print_json(_document(result, cost))
+        return status
+    if result.plan is broken:
+        say("The plan is feasible, so nothing was changed.")
+    else:
+        _print_changes(result, method)
+    say(f"Its objective is {figure(cost, 6)}.")
+    say(f"The plan is in {output}." if output else "The plan was not saved; give -o PLAN to keep it.")
+    return status
+
+
+def _document(result: "Repair", cost: float) -> dict[str, Any]:
+    changes = [
+        {
+            "vessel": change.vessel,
+            "kind": change.kind,
+            "reason": change.reason,
+            "before": change.before and change.before.to_dict(),
+            "after": change.after and change.after.to_dict(),
+        }
+        for change in result.changes
+    ]
+    facts = ("vessels_changed", "shift", "fewest", "nearest", "mip_solves", "seconds")
+    return {"objective": cost, **{name: getattr(result, name) for name in facts}, "changes": changes}
+
+
+def _print_changes(result: "Repair", method: str) -> None:
+    if not result.changes:
+        say("The plan keeps every rule. Only its stated cost or bound was wrong, and that is corrected.")
+        return
+    for change in sorted(result.changes, key=lambda change: change.kind == "renumbered"):
+        say(f"  {change}")
+    renumbered = sum(change.kind == "renumbered" for change in result.changes)
+    more = f"; {renumbered} more only get other cranes" if renumbered else ""
+    say(f"Vessels changed: {result.vessels_changed}, with a shift of {figure(result.shift)} in all{more}.")
+    if result.nearest:
+        say("No feasible plan is nearer.")
+    elif result.fewest:
+        say("No feasible plan changes fewer vessels; one with less shift or cost may exist.")
+    else:
+        say("A nearer plan may exist.")
+    if method == "mip" and result.vessels_changed and not result.mip_solves:
+        say("No MIP could be solved in the time allowed, so the vessels were placed greedily.")

@@ -1,0 +1,107 @@
+"""What is wrong with a schedule, and how far another one lies from it."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable
+from typing import Any, NamedTuple
+
+from bacap_hybrid.mip.insertion import shift
+from bacap_hybrid.mip.windows import cost_of, earliest_start
+from bacap_hybrid.problem.instance import Instance
+from bacap_hybrid.problem.occupancy import Occupancy, Stays, valid_alone
+from bacap_hybrid.problem.schedule import Schedule, Stay
+from bacap_hybrid.support import limits
+
+
+class Distance(NamedTuple):
+    """Compared field by field: the first that differs decides."""
+
+    changed: int
+    shift: float
+    cost: float
+
+
+class Mended(NamedTuple):
+    """A repair's result. `schedule` is `None` if it found none."""
+
+    schedule: Schedule | None
+    #: Whether no feasible schedule changes fewer vessels, and whether none is nearer at all.
+    fewest: bool = False
+    nearest: bool = False
+    #: How many MIPs chose stays. With none, the stays come from greedy insertion.
+    solves: int = 0
+
+
+class RepairInterrupted(KeyboardInterrupt):
+    """Ctrl-C during a repair that had found a schedule."""
+
+    def __init__(self, mended: Mended) -> None:
+        super().__init__()
+        self.mended = mended
+        #: The same as a checked `Repair`, once `repair` has passed it on.
+        self.repair: Any = None
+
+
+class Damage:
+    def __init__(self, instance: Instance, stays: Stays) -> None:
+        self.instance = instance
+        #: The stays that break no rule by themselves, though they may conflict.
+        self.sound = {
+            index: stay
+            for index, stay in stays.items()
+            if stay.end - stay.start <= 2 * limits.STAY_PERIODS and valid_alone(instance, index, stay)
+        }
+        #: The vessels that must change, whatever the others do.
+        self.forced = set(range(len(instance.vessels))) - set(self.sound)
+        #: What shifts are measured from. A missing vessel has no wish.
+        self.wishes = {index: _within_reach(instance, index, stay) for index, stay in stays.items()}
+
+    def distance(self, stays: Stays) -> Distance:
+        vessels, wishes = self.instance.vessels, self.wishes
+        moved = sum(shift(vessels[i], wishes[i], stay) for i, stay in stays.items() if i in wishes)
+        changed = sum(stay != self.sound.get(index) for index, stay in stays.items())
+        return Distance(changed, round(moved, 7), round(cost_of(self.instance, stays), 7))
+
+    def span(self, index: int) -> tuple[int, int]:
+        """When the vessel would like to be at berth."""
+        vessel = self.instance.vessels[index]
+        start = self.wishes[index].start if index in self.wishes else earliest_start(self.instance, vessel)
+        end = self.wishes[index].end if index in self.wishes else 0
+        return start, max(end, start + self.instance.shortest_stay(vessel))
+
+
+def _within_reach(instance: Instance, index: int, stay: Stay) -> Stay:
+    """Cut off the part of a shift that every repair has to make, since it can't tell them apart."""
+    vessel = instance.vessels[index]
+    (low, high), first = instance.position_range(vessel), earliest_start(instance, vessel)
+    shortest, last = instance.shortest_stay(vessel), instance.horizon or 10**9
+    if vessel.tidal and instance.tide_windows and not instance.tide_cycle:
+        last_start = min(last - shortest, instance.tides.windows[-1][1])
+    else:
+        last_start = last - shortest
+    start = first if vessel.pinned.start is not None else max(first, min(stay.start, last_start))
+    end = max(first + shortest, min(stay.end, last))
+    if not 0 < end - start <= 2 * limits.STAY_PERIODS:
+        end = start + shortest
+    return Stay(min(max(stay.position, low), high), start, end, stay.cranes)
+
+
+def greedy_cover(sets: Iterable[Collection[int]]) -> set[int]:
+    """A vessel from each set: time and again the one that is in most of those that are left."""
+    left, chosen = list(sets), set()
+    while left:
+        counts = Counter(index for vessels in left for index in vessels)
+        chosen.add(worst := max(counts, key=lambda index: (counts[index], index)))
+        left = [vessels for vessels in left if worst not in vessels]
+    return chosen
+
+
+def clear_conflicts(occupancy: Occupancy) -> set[int]:
+    """Take vessels out until the rest are feasible, and return them."""
+    removed: set[int] = set()
+    while conflicts := occupancy.conflicts():
+        # Those that overlap must go anyway, which often frees enough cranes.
+        overlaps = [conflict for conflict in conflicts if conflict.rule == "overlap"]
+        for index in greedy_cover(conflict.vessels for conflict in overlaps or conflicts):
+            occupancy.remove(index)
+            removed.add(index)
+    return removed

@@ -1,0 +1,72 @@
+"""The compact model with the aims of a repair: fewest vessels changed, then least shift, then cost."""
+
+from typing import Any
+
+import pyomo.environ as pyo
+
+from bacap_hybrid.mip.compact.model import Compact
+from bacap_hybrid.mip.insertion import without_spare_cranes
+from bacap_hybrid.mip.outcome import Effort
+from bacap_hybrid.mip.reoptimise import Solved
+from bacap_hybrid.mip.repair.damage import Damage, Distance
+from bacap_hybrid.mip.scope import Scope
+from bacap_hybrid.mip.solver import solve_model
+from bacap_hybrid.mip.tuning import options_for
+from bacap_hybrid.problem.schedule import Stay
+
+
+class RepairModel(Compact):
+    def __init__(self, scope: Scope, damage: Damage) -> None:
+        aims = {index: damage.wishes[index].position for index in scope.movable if index in damage.wishes}
+        super().__init__(scope, work_cuts=False, aims=aims)
+        self._damage = damage
+        self._changed = {index: self._is_changed(index) for index in scope.movable}
+        self.shift = sum(self._shift(index) for index in aims)
+
+    def nearest(self, known: Distance | None, count_is_least: bool, effort: Effort) -> Solved:
+        """One solve for each aim, which is then held. `known` is the distance of a solution, if any."""
+        aims = {"changed": sum(self._changed.values()), "shift": self.shift, "cost": self.cost}
+        stays, proven = None, True
+        for turn, (name, aim) in enumerate(aims.items()):
+            value = None if known is None else known[turn]
+            if value is None or not (value == 0 or (name == "changed" and count_is_least)):
+                self.minimise(aim)
+                outcome = solve_model(
+                    self.model,
+                    effort.share(0.7 if name != "cost" else 1),
+                    warm_start=stays is not None,
+                    cutoff=None if value is None else value + 1e-5 + 1e-9 * value,
+                    options=options_for(proving=known is not None),
+                )
+                proven = proven and outcome.proven
+                if not outcome.found:
+                    return Solved(stays, proven)
+                stays, value = self.stays(), pyo.value(aim)
+                known = self._damage.distance(stays)
+            self.require("held", name, aim <= value)
+        return Solved(stays, proven)
+
+    def stays(self) -> dict[int, Stay]:
+        stays = {i: without_spare_cranes(self.instance, i, stay) for i, stay in super().stays().items()}
+        return stays | {i: self._damage.sound[i] for i in stays if not pyo.value(self._changed[i])}
+
+    def _is_changed(self, index: int) -> Any:
+        if index not in self._damage.sound:
+            return 1
+        name, stay = self.ids[index], self._damage.sound[index]
+        timing, hull, changed = self.timings[index], self.hulls[index], self.binary("changed", name)
+        for period in range(stay.start, stay.end):
+            self.require("keeps_period", (name, period), timing.at_berth.get(period, 0) >= 1 - changed)
+        for period in (stay.start - 1, stay.end):
+            self.require("keeps_ends", (name, period), timing.at_berth.get(period, 0) <= changed)
+        # An unchanged vessel is given back its own counts, and fewer cranes are never in the way.
+        for period, count in enumerate(stay.cranes, stay.start):
+            self.require("keeps_cranes", (name, period), timing.cranes.get(period, 0) >= count * (1 - changed))
+        for side, moved in (("left", hull.leftward), ("right", hull.rightward)):
+            self.require("keeps_position", (name, side), moved <= moved.ub * changed)
+        return changed
+
+    def _shift(self, index: int) -> Any:
+        wish, hull = self._damage.wishes[index], self.hulls[index]
+        in_time = self.timings[index].price(lambda t: abs(t - wish.start) / 2, lambda t: abs(t - wish.end) / 2)
+        return in_time + (hull.leftward + hull.rightward) / hull.length

@@ -1,0 +1,128 @@
+"""Repair by MIP: the feasible schedule that is nearest to a broken one."""
+
+from collections.abc import Collection
+
+from bacap_hybrid.mip.blocks import Block, solve_in_blocks
+from bacap_hybrid.mip.feasibility import some_schedule
+from bacap_hybrid.mip.insertion import insert_all
+from bacap_hybrid.mip.outcome import Effort
+from bacap_hybrid.mip.reoptimise import Solved, solve_among
+from bacap_hybrid.mip.repair.cover import Cover, smallest_cover
+from bacap_hybrid.mip.repair.damage import Damage, Distance, Mended, RepairInterrupted
+from bacap_hybrid.mip.repair.greedy import greedy_repair
+from bacap_hybrid.mip.repair.model import RepairModel
+from bacap_hybrid.mip.repair.windows import windows_near, windows_no_further
+from bacap_hybrid.mip.scope import Scope, Window
+from bacap_hybrid.mip.windows import safe_horizon
+from bacap_hybrid.problem.instance import Instance
+from bacap_hybrid.problem.occupancy import Occupancy, Stays
+from bacap_hybrid.support.errors import ModelTooLargeError
+
+
+def mip_repair(instance: Instance, stays: Stays, effort: Effort | None = None) -> Mended:
+    """Raises `InfeasibleError` if the instance has no plan at all."""
+    repair = _Repair(Damage(instance, stays), effort or Effort())
+    try:
+        return repair.run(stays)
+    except KeyboardInterrupt:
+        if len(repair.occupancy.stays) < len(instance.vessels):
+            raise
+        raise RepairInterrupted(Mended(repair.occupancy.schedule(), solves=repair.solves)) from None
+
+
+class _Repair:
+    def __init__(self, damage: Damage, effort: Effort) -> None:
+        self.damage, self.effort, self.instance = damage, effort, damage.instance
+        #: Feasible at all times, and complete once a first repair is found.
+        self.occupancy = Occupancy(self.instance, {})
+        self.solves = 0
+
+    def run(self, given: Stays) -> Mended:
+        damage, effort = self.damage, self.effort
+        cover = smallest_cover(damage, effort.share(0.3))
+        kept = {index: stay for index, stay in damage.sound.items() if index not in cover.vessels}
+        self.occupancy = Occupancy(self.instance, kept)
+        stranded = insert_all(self.occupancy, cover.vessels | damage.forced, damage.wishes, effort)
+        if stranded and not self._make_room(stranded, given):
+            return Mended(None)
+        if damage.distance(self.occupancy.stays).changed <= len(cover.vessels | damage.forced):
+            fewest, nearest = cover.smallest, self._improve_by_groups(cover) and cover.complete
+        else:
+            fewest = nearest = self._improve_all()
+        return Mended(self.occupancy.schedule(), fewest, nearest, self.solves)
+
+    def _make_room(self, stranded: list[int], given: Stays) -> bool:
+        """Free ever more vessels around those that found no room, until the MIP is feasible."""
+        instance, damage = self.instance, self.damage
+        fallback = greedy_repair(instance, given, self.effort.share(0.2)).schedule
+        try:
+            fallback = fallback or some_schedule(instance, self.effort.share(0.5))
+        except ModelTooLargeError:
+            fallback = None
+        everyone, spans = range(len(instance.vessels)), [damage.span(index) for index in stranded]
+        last = safe_horizon(instance, everyone, max(damage.span(index)[1] for index in everyone))
+        margin, stays = 0, None
+        while stays is None and margin < 4 * last and not self.effort.spent:
+            free = set(stranded) | {
+                index
+                for index, stay in self.occupancy.stays.items()
+                if any(stay.start < end + margin and start - margin < stay.end for start, end in spans)
+            }
+            margin = 2 * margin + max(instance.longest_stay(instance.vessels[index]) for index in free)
+            others = {index: stay for index, stay in self.occupancy.stays.items() if index not in free}
+            stays, _ = self._solve(windows_near(damage, free, margin), others, None, self.effort.share(0.4))
+        found = [{**self.occupancy.stays, **stays}] if stays else []
+        found += [dict(enumerate(fallback))] if fallback else []
+        if found:
+            self.occupancy = Occupancy(instance, min(found, key=damage.distance))
+        return bool(found)
+
+    def _improve_by_groups(self, cover: Cover) -> bool:
+        """Find the least shift and cost, given that no more vessels may change. True if that is proven."""
+        groups = [*cover.groups, *({index} for index in sorted(self.damage.forced))]
+        for turn, group in enumerate(groups):
+            if not self.effort.spent:
+                share = self.effort.share(min(0.5, 2 / (len(groups) - turn)))
+                self.occupancy.exchange(self._nearer(group, group, share).stays or {})
+        # For the proof each group is solved as if the others weren't there.
+        movable, proven = set().union(*groups), set()
+
+        def alone(block: Block, effort: Effort) -> Stays | None:
+            solved = self._nearer(block, movable, effort)
+            if solved.proven:
+                proven.add(block)
+            return solved.stays
+
+        return proven.issuperset(solve_in_blocks(self.occupancy, groups, alone, self.effort.share(0.5)))
+
+    def _nearer(self, group: Collection[int], absent: Collection[int], effort: Effort) -> Solved:
+        current = {index: self.occupancy.stays[index] for index in group}
+        others = {index: stay for index, stay in self.occupancy.stays.items() if index not in absent}
+        known = self.damage.distance(current)
+        windows = windows_no_further(self.damage, group, known, others)
+        return self._solve(windows, others, known, effort, count_is_least=True)
+
+    def _improve_all(self) -> bool:
+        """More vessels have changed than the conflicts explain. Only the whole model can tell if they must."""
+        everyone, known = range(len(self.instance.vessels)), self.damage.distance(self.occupancy.stays)
+        stays, proven = self._solve(windows_near(self.damage, everyone), {}, known, self.effort.share(0.7))
+        self.occupancy.exchange(stays or {})
+        return proven
+
+    def _solve(
+        self,
+        windows: dict[int, Window],
+        others: Stays,
+        known: Distance | None,
+        effort: Effort,
+        count_is_least: bool = False,
+    ) -> Solved:
+        """Stays that are nearer than `known`, if there are any."""
+
+        def solve(scope: Scope) -> Solved:
+            self.solves += 1
+            stays, proven = RepairModel(scope, self.damage).nearest(known, count_is_least, effort)
+            nearer = stays and (known is None or self.damage.distance(stays) < known)
+            return Solved(stays if nearer else None, proven)
+
+        return solve_among(Scope(self.instance, windows, reduced=False), others, solve, effort)

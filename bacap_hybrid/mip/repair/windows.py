@@ -1,0 +1,42 @@
+"""Where a repair has to look for each vessel's new stay."""
+
+import math
+from collections.abc import Collection
+
+from bacap_hybrid.mip.repair.damage import Damage, Distance
+from bacap_hybrid.mip.scope import Window
+from bacap_hybrid.mip.windows import full_windows, safe_horizon, windows_within
+from bacap_hybrid.problem.occupancy import Stays
+
+
+def windows_near(damage: Damage, vessels: Collection[int], margin: int | None = None) -> dict[int, Window]:
+    """Within `margin` periods of where each would like to be; with none, wide enough for any repair."""
+    last_wish = max(damage.span(index)[1] for index in range(len(damage.instance.vessels)))
+    windows = full_windows(damage.instance, sorted(vessels), safe_horizon(damage.instance, vessels, last_wish))
+    if margin is None:
+        return windows
+    return {index: _around(damage, index, window, margin, margin) for index, window in windows.items()}
+
+
+def windows_no_further(
+    damage: Damage, vessels: Collection[int], known: Distance, others: Stays
+) -> dict[int, Window]:
+    """Windows that hold a nearest repair, given one at distance `known` that changes the fewest vessels."""
+    instance = damage.instance
+    ends = [*(stay.end for stay in others.values()), *(damage.span(index)[1] for index in vessels)]
+    horizon = safe_horizon(instance, vessels, max(ends))
+    # A missing vessel may have to wait long to spare another a shift; but not if none is shifted.
+    windows = windows_within(instance, sorted(vessels), horizon, math.inf if known.shift else known.cost)
+    for index, window in full_windows(instance, sorted(set(vessels) & set(damage.wishes)), horizon).items():
+        wish = damage.wishes[index]
+        # Ending later gains nothing unless the stay is too short, so the start moves nearly as far as the end.
+        growth = max(0, instance.longest_stay(instance.vessels[index]) - (wish.end - wish.start))
+        later = min(2 * known.shift, known.shift + growth / 2)
+        windows[index] = _around(damage, index, window, int(2 * known.shift + 1e-6), int(later + 1e-6))
+    return windows
+
+
+def _around(damage: Damage, index: int, window: Window, sooner: int, later: int) -> Window:
+    start, end = damage.span(index)
+    first = max(window.first, start - sooner)
+    return window._replace(first=first, end=max(first, min(window.end, end + later)))
