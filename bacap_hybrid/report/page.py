@@ -1,6 +1,7 @@
 """The HTML report: one file that needs no network."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
@@ -71,11 +72,21 @@ def write_page(instance: Instance, plan: Plan, path: PathLike, evaluation: Evalu
         cranes=usage.crane_use(scene, plan),
         cranes_text=cranes_text,
         outlook=outlook_of(instance, evaluation) if evaluation and not violations else None,
+        recorded=_recorded_figures(plan),
         round_ticks=round_ticks,
         words=_Words(instance),
         version=__version__,
     )
     write_text(path, page)
+
+
+def _recorded_figures(plan: Plan) -> dict[str, Any] | None:
+    """What a plan made under uncertainty says of its own evaluation."""
+    figures = plan.robust.get("evaluation")
+    keys = ("executed_port_time", "on_time_rate", "worst")
+    if isinstance(figures, dict) and all(isinstance(figures.get(key), float) for key in keys):
+        return figures
+    return None
 
 
 def _figure(value: float, digits: int = 2) -> str:

@@ -112,6 +112,13 @@ def test_the_spread_and_the_fragile_vessel(show, tmp_path):
     assert page.locator("#chart .fragile bdi").all_text_contents() == NAMES[:1]
 
 
+def test_a_robust_plan_shows_what_it_recorded(show):
+    instance, plan = small()
+    figures = {"executed_port_time": 4.5, "on_time_rate": 0.25, "worst": 6.0, "fresh": False}
+    text = show(instance, plan.replace(robust={"evaluation": figures})).inner_text("#recorded")
+    assert all(part in text for part in ("4.5 h", "6 h at worst", "25%", "that the search saw"))
+
+
 def test_a_broken_plan_is_shown_as_broken(show):
     instance, plan = small()
     page = show(instance, plan.replace(vessels=[plan.vessels[0].replace(position=100), *plan.vessels[1:]]))

@@ -37,7 +37,7 @@ def command(
         A preset (us1 to us4), an uncertainty file or a scenarios file. The report then shows the spread
         of outcomes and the fragile vessels.
     policy
-        How the plan is carried out: hold (the default), dispatch or mip.
+        How the plan is carried out: hold, dispatch or mip. By default hold, or dispatch for a TSRO plan.
     samples
         How many scenarios to draw: 1,000, or 10 for the mip policy.
     seed
@@ -56,7 +56,7 @@ def command(
 
         with progress_bar("Evaluating") as show:
             evaluation = evaluate(
-                problem, candidate, uncertainty, policy or "hold",
+                problem, candidate, uncertainty, policy or ("dispatch" if candidate.robust.get("strategy") == "tsro" else "hold"),
                 samples=samples, seed=seed or 0, progress=lambda share: show(share, ""),
             )  # fmt: skip
     write_report(problem, candidate, output, evaluation=evaluation)
