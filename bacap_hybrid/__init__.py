@@ -10,7 +10,11 @@ __version__ = "0.1.0"
 
 # Each module is imported when one of its names is first used, as numba and Pyomo are slow to load.
 _EXPORTS = {
-    "experiments.cases": ["generate_instance"],
+    "experiments.cases": ["generate_instance", "generate_scenarios"],
+    "experiments.design": ["Design", "read_design"],
+    "experiments.publishing": ["write_study"],
+    "experiments.runner": ["run_experiment"],
+    "experiments.study": ["Study"],
     "io.instances": ["instance_from_records", "read_instance", "write_instance"],
     "io.plans": ["read_plan", "write_plan"],
     "io.sheets.templates": ["write_template"],
@@ -28,6 +32,7 @@ _EXPORTS = {
     "problem.vessel": ["Pin", "Vessel"],
     "report.chart": ["plot_plan"],
     "report.write": ["write_report"],
+    "search.population.space": ["SearchSpace"],
     "search.run": ["Run"],
     "search.stopping": ["Stop"],
     "support.errors": ["BacapError", "BrokenPlanError", "InfeasibleError", "InputError", "NoPlanError"],

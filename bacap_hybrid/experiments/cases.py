@@ -4,13 +4,16 @@ import math
 from collections.abc import Callable, Sequence
 from random import Random
 from statistics import NormalDist
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from bacap_hybrid.problem.instance import Instance
 from bacap_hybrid.problem.vessel import Vessel
 from bacap_hybrid.support import limits
 from bacap_hybrid.support.errors import InputError
 from bacap_hybrid.support.records import checked_number
+
+if TYPE_CHECKING:
+    from bacap_hybrid.uncertainty.scenarios import Scenarios
 
 STANDARD_SIZES = (50, 100, 200)
 PERIODS_PER_VESSEL = 0.72
@@ -96,6 +99,14 @@ def generate_instance(case: str, vessels: int = 50, seed: int = 0) -> Instance:
             for number, arrival in enumerate(arrivals, start=1)
         ),
     )
+
+
+def generate_scenarios(case: str, vessels: int = 50, seed: int = 0, *, samples: int = 10) -> "Scenarios":
+    """Scenarios of a case's uncertainty. With seed 0 they are those that the paper's study searches on."""
+    from bacap_hybrid.uncertainty.distribution import PRESETS, SEARCH
+
+    instance = generate_instance(case, vessels, seed)
+    return PRESETS[find_case(case).uncertainty].draw(instance, samples, seed, stream=SEARCH)
 
 
 def base_arrivals(vessels: int, random: Random) -> list[float]:

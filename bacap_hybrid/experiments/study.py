@@ -84,6 +84,14 @@ class Study:
                 rows.append(row)
         return rows
 
+    def overall_means(self) -> dict[str, dict[str, float]]:
+        """By method and measure, over the problems on which every method has a successful run."""
+        cells = [cell for cell in self.cells.values() if len(cell) == len(self.methods)]
+        return {
+            method: {one: fmean(spread(cell[method], one)[0] for cell in cells) for one in self.measures}
+            for method in (self.methods if cells else [])
+        }
+
     def tables(self) -> Iterator[Table]:
         """The paper's layout, cases down and methods across: a table for each size and measure."""
         for title, problems in self.groups().items():

@@ -29,3 +29,6 @@ SCENARIO_CELLS = 60_000_000
 SUPPORT = 2_000
 #: Constraints of one MIP. Pyomo and HiGHS together take about 2.5 kB for each.
 MODEL_ROWS = 2_000_000
+#: Candidates of a population method, and candidates times vessels.
+POPULATION = 10_000
+POPULATION_VESSELS = 2_000_000

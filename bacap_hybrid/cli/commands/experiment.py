@@ -1,0 +1,122 @@
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from cyclopts import Parameter
+
+from bacap_hybrid.cli.app import DONE, INTERRUPTED, NO_PLAN, app
+from bacap_hybrid.cli.inputs import Json, OptionalOutput
+from bacap_hybrid.cli.output import figure, note, print_json, print_table, progress_bar, say
+from bacap_hybrid.support.errors import InputError
+
+if TYPE_CHECKING:
+    from bacap_hybrid.experiments.design import Design
+    from bacap_hybrid.experiments.study import Study
+
+SEVERAL = Parameter(consume_multiple=True)
+
+
+@app.command(name="experiment")
+def command(
+    design: Path | None = None,
+    /,
+    *,
+    preset: Literal["paper", "quick"] | None = None,
+    output: OptionalOutput = None,
+    runs: Annotated[list[int] | None, SEVERAL] = None,
+    sizes: Annotated[list[int] | None, SEVERAL] = None,
+    cases: Annotated[list[str] | None, SEVERAL] = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    stop_after: float | None = None,
+    retry_failed: bool = False,
+    as_json: Json = False,
+) -> int:
+    """Compare methods over many runs. The same command resumes a study that was cut short.
+
+    Parameters
+    ----------
+    design
+        The design, a TOML file.
+    preset
+        A built-in design instead: the paper's study, or a small one that takes seconds.
+    output
+        The folder for the runs, tables and plots; by default results/ and the design's name.
+    runs
+        Runs of each method on each problem, in place of the design's: one number, or one for each size.
+    sizes
+        Numbers of vessels, in place of the design's.
+    cases
+        Benchmark cases, in place of the design's.
+    workers
+        Local processes; by default one for each core.
+    scheduler
+        The address of a Dask scheduler, whose workers are to do the runs.
+    stop_after
+        Start no run after so many seconds. With 0, only write the tables and plots.
+    retry_failed
+        Do failed runs again.
+    """
+    from bacap_hybrid.experiments.publishing import write_study
+    from bacap_hybrid.experiments.runner import run_experiment
+
+    chosen = _design(
+        design, preset, runs=runs[0] if runs and len(runs) == 1 else runs, sizes=sizes, cases=cases
+    )
+    folder = output or Path("results", design.stem if design else chosen.name)
+    try:
+        with progress_bar(chosen.name) as show:
+            study = run_experiment(
+                chosen,
+                folder,
+                workers=workers,
+                scheduler=scheduler,
+                retry_failed=retry_failed,
+                stop_after=stop_after,
+                progress=lambda done, planned: show(done / planned, f"{done} of {planned} runs"),
+            )
+    except KeyboardInterrupt:
+        note(f"bacap: interrupted. The finished runs are in {folder}; the same command goes on from there")
+        return INTERRUPTED
+    files = write_study(study, folder)
+    _note_failures(study)
+    if as_json:
+        counts = {"planned": study.planned, "done": len(study.runs), "failed": len(study.failures)}
+        print_json({**counts, "summary": study.summary(), "files": list(map(str, files))})
+    else:
+        _print_overview(study)
+        say(f"The tables and plots are in {folder}; begin with summary.md.")
+    return NO_PLAN if study.failures and not study.cells else DONE
+
+
+def _design(path: Path | None, preset: str | None, **changes: Any) -> "Design":
+    from bacap_hybrid.experiments.design import preset_design, read_design
+
+    if (path is None) == (preset is None):
+        raise InputError("give either a design file or --preset (paper or quick)")
+    design = read_design(path) if path else preset_design(str(preset))
+    return design.replace(**{key: value for key, value in changes.items() if value is not None})
+
+
+def _note_failures(study: "Study") -> None:
+    for method in dict.fromkeys(run.method for run in study.failures):
+        first, *others = (run for run in study.failures if run.method == method)
+        more = f" (and {len(others)} more of its runs)" if others else ""
+        note(f"{method} failed in run {first.run} of {first.problem}{more}: {first.error}")
+
+
+def _print_overview(study: "Study") -> None:
+    from bacap_hybrid.experiments.publishing import extent
+    from bacap_hybrid.experiments.study import TITLES
+
+    say(extent(study))
+    if means := study.overall_means():
+        say("Means over the problems that every method has results for:")
+        rows = [[method, *map(figure, figures.values())] for method, figures in means.items()]
+        print_table(rows, ["method", *(TITLES[measure] for measure in study.measures)])
+    if comparison := study.compare():
+        ranks = comparison.friedman.mean_ranks
+        leaders = [method for method in ranks if ranks[method] == min(ranks.values())]
+        say(
+            f"Best mean rank in {TITLES[comparison.measure]}: {', '.join(leaders)}. "
+            f"Friedman's p is {comparison.friedman.p_value:.3g}, over {comparison.blocks}."
+        )

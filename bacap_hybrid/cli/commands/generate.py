@@ -1,0 +1,62 @@
+from pathlib import Path
+
+from bacap_hybrid.cli.app import app
+from bacap_hybrid.cli.inputs import Json, Output
+from bacap_hybrid.cli.output import print_json, say
+from bacap_hybrid.support.errors import InputError
+from bacap_hybrid.support.files import require_writable
+
+SAMPLES = 10
+
+
+@app.command(name="generate")
+def command(
+    *,
+    case: str,
+    output: Output,
+    vessels: int = 50,
+    seed: int = 0,
+    scenarios: Path | None = None,
+    samples: int | None = None,
+    as_json: Json = False,
+) -> None:
+    """Write an instance of the paper's benchmark, and on request its scenarios.
+
+    Parameters
+    ----------
+    case
+        C1 to C16.
+    output
+        Where to write the instance.
+    vessels
+        How many vessels. The standard sizes are 50, 100 and 200.
+    seed
+        0 gives the standard instance and scenarios; any other gives new ones by the same laws.
+    scenarios
+        Where to write scenarios of the case's uncertainty.
+    samples
+        How many scenarios; 10 by default.
+    """
+    from bacap_hybrid.experiments.cases import find_case, generate_instance, generate_scenarios
+    from bacap_hybrid.io.instances import write_instance
+    from bacap_hybrid.io.scenarios import write_scenarios
+
+    if scenarios is None and samples is not None:
+        raise InputError("--samples needs --scenarios, the file to write them to")
+    if scenarios is not None and scenarios.resolve() == output.resolve():
+        raise InputError(f"{output}: the instance and the scenarios need a file each")
+    for path in filter(None, [output, scenarios]):
+        require_writable(path)
+    instance, preset = generate_instance(case, vessels, seed), find_case(case).uncertainty
+    samples = SAMPLES if samples is None else samples
+    drawn = None if scenarios is None else generate_scenarios(case, vessels, seed, samples=samples)
+    write_instance(instance, output)
+    if scenarios is not None and drawn is not None:
+        write_scenarios(drawn, scenarios)
+    if as_json:
+        facts = {"instance": instance.name, "vessels": vessels, "seed": seed, "uncertainty": preset}
+        print_json({**facts, "samples": samples if scenarios else 0})
+        return
+    say(f"Wrote {instance.name} to {output}. Its uncertainty is {preset}.")
+    if scenarios is not None:
+        say(f"Wrote {samples:,} scenario{'s' * (samples > 1)} to {scenarios}.")

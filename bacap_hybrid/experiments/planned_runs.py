@@ -1,0 +1,150 @@
+"""The single runs that a design asks for, each with all that a worker needs to carry it out."""
+
+import hashlib
+import inspect
+import json
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from bacap_hybrid import __version__
+from bacap_hybrid.experiments.cases import CASES, generate_instance
+from bacap_hybrid.experiments.design import Contender, Design
+from bacap_hybrid.experiments.store import StoredRun
+from bacap_hybrid.io.instances import read_instance
+from bacap_hybrid.io.uncertainty import read_uncertainty
+from bacap_hybrid.planning.methods import BUILT_IN, find_method, name_of
+from bacap_hybrid.problem.instance import Instance
+from bacap_hybrid.support.errors import InputError
+from bacap_hybrid.uncertainty.distribution import PRESETS, Distribution
+from bacap_hybrid.uncertainty.scenario_records import to_records
+from bacap_hybrid.uncertainty.scenarios import Scenarios
+
+
+@dataclass(frozen=True)
+class Problem:
+    """An instance with its uncertainty. Problems with the same `recipe` have the same scenarios."""
+
+    name: str
+    instance: Instance
+    uncertainty: Distribution | Scenarios | None
+    runs: int
+    recipe: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Trial:
+    problem: Problem
+    contender: Contender
+    run: int
+    recipe: dict[str, Any]
+    #: Where a user's module is looked for.
+    folder: Path
+
+    @property
+    def key(self) -> tuple[str, int, str, int]:
+        return self.problem.name, len(self.problem.instance.vessels), self.contender.label, self.run
+
+    @property
+    def seed(self) -> int:
+        """The same for all methods, which pairs their runs."""
+        return int(_digest([self.recipe["seed"], self.recipe["instance"], self.run])[:8], 16)
+
+    def stored(self, **results: Any) -> StoredRun:
+        identity = dict(zip(("problem", "vessels", "method", "run"), self.key, strict=True))
+        return StoredRun(**identity, seed=self.seed, recipe=self.recipe, **results)  # type: ignore[arg-type]
+
+
+def trials_of(design: Design) -> list[Trial]:
+    """In order of run, then of problem, then of method."""
+    folder = Path(design.folder).resolve()
+    problems = list(_problems(design))
+    if len({(problem.name, len(problem.instance.vessels)) for problem in problems}) < len(problems):
+        raise InputError("two of the instance files have the same name; rename one")
+    look_for_modules_in(folder)
+    recipes = [_method_recipe(design, contender) for contender in design.methods]
+    cells = [
+        Trial(problem, contender, 0, {**problem.recipe, **recipe, "release": __version__}, folder)
+        for problem in problems
+        for contender, recipe in zip(design.methods, recipes, strict=True)
+    ]
+    numbers = range(1, max(problem.runs for problem in problems) + 1)
+    return [replace(cell, run=number) for number in numbers for cell in cells if number <= cell.problem.runs]
+
+
+def look_for_modules_in(folder: Path) -> None:
+    """Last on the path, so that a stray file there can't stand in for a library."""
+    if str(folder) not in sys.path:
+        sys.path.append(str(folder))
+
+
+def _problems(design: Design) -> Iterator[Problem]:
+    for size in design.sizes:
+        for case in design.cases:
+            instance = generate_instance(case, size)
+            yield _problem(design, case, instance, design.uncertainty or CASES[case].uncertainty)
+    for name in design.instances:
+        yield _problem(design, Path(name).stem, read_instance(Path(design.folder, name)), design.uncertainty)
+
+
+def _problem(design: Design, name: str, instance: Instance, source: str | None) -> Problem:
+    recipe: dict[str, Any] = {"instance": _digest(instance.to_dict()), "seed": design.seed}
+    uncertainty = None if source is None else _uncertainty(design, source, instance)
+    if uncertainty is not None:
+        content = (
+            list(to_records(uncertainty)) if isinstance(uncertainty, Scenarios) else uncertainty.to_dict()
+        )
+        recipe |= {"uncertainty": _digest(content), "samples": design.samples}
+        recipe |= {"fresh_samples": design.fresh_samples, "policies": list(design.policies)}
+    return Problem(name, instance, uncertainty, design.runs_at(len(instance.vessels)), recipe)
+
+
+def _uncertainty(design: Design, source: str, instance: Instance) -> Distribution | Scenarios:
+    known = read_uncertainty(source if source.lower() in PRESETS else Path(design.folder, source), instance)
+    if not isinstance(known, Distribution | Scenarios):
+        raise InputError(
+            f"{source}: plans are scored on fresh scenarios, so give a distribution or scenarios"
+        )
+    if isinstance(known, Scenarios) and len(known) <= design.samples:
+        raise InputError(
+            f"{source}: the search takes the first {design.samples} scenarios (samples), "
+            f"and of {len(known)} that leaves none to score the plans on"
+        )
+    return known
+
+
+def _method_recipe(design: Design, contender: Contender) -> dict[str, Any]:
+    limited = contender if contender.time_limit or contender.iterations else design
+    recipe = {
+        "method": name_of(contender.method),
+        "strategy": contender.strategy,
+        "criterion": contender.criterion,
+        "settings": contender.settings,
+        "time_limit": limited.time_limit,
+        "iterations": limited.iterations,
+    }
+    if callable(contender.method) or contender.method not in BUILT_IN:
+        recipe["code"] = _digest(_source(contender))
+    try:
+        return json.loads(json.dumps(recipe, allow_nan=False))
+    except (TypeError, ValueError):
+        raise InputError(
+            f"method {contender.label!r}: its settings must be plain numbers, text or lists"
+        ) from None
+
+
+def _source(contender: Contender) -> str:
+    """The code of a user's method, as an edit makes its old results void: its file, or else the function."""
+    function = find_method(contender.method)
+    if not callable(function):
+        raise InputError(f"method {contender.method!r} is not a function")
+    try:
+        return inspect.getsource(function if callable(contender.method) else sys.modules[function.__module__])
+    except (OSError, TypeError, KeyError):
+        return name_of(function)
+
+
+def _digest(content: Any) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:16]

@@ -1,0 +1,86 @@
+"""Carries out the runs of a design that its folder doesn't hold yet."""
+
+from collections.abc import Callable, Sequence
+from contextlib import closing
+
+from bacap_hybrid.experiments import backends
+from bacap_hybrid.experiments.design import Design
+from bacap_hybrid.experiments.planned_runs import Trial, trials_of
+from bacap_hybrid.experiments.scoring import carry_out
+from bacap_hybrid.experiments.store import Store, StoredRun, make_folder
+from bacap_hybrid.experiments.study import Study
+from bacap_hybrid.planning.options import checked_workers
+from bacap_hybrid.support.clock import Deadline
+from bacap_hybrid.support.errors import InputError
+from bacap_hybrid.support.files import PathLike, require_writable
+from bacap_hybrid.support.records import checked_number
+
+
+def run_experiment(
+    design: Design,
+    folder: PathLike,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    retry_failed: bool = False,
+    stop_after: float | None = None,
+    progress: Callable[[int, int], object] | None = None,
+) -> Study:
+    """Do the design's runs, storing each in `folder` as it ends. Runs that are stored are not repeated.
+
+    Runs go to `workers` local processes (all cores by default; 1 means this process), or to the Dask
+    `scheduler` at an address. Run 1 of every problem and method comes first, so that a study that is cut
+    short, say by `stop_after` seconds, is balanced. `progress(done, planned)` is called after each run.
+    """
+    if workers is not None and scheduler is not None:
+        raise InputError("give either workers or a scheduler; a cluster brings its own workers")
+    workers = checked_workers(workers)
+    deadline = Deadline(None if stop_after is None else checked_number(stop_after, 0, name="stop_after"))
+    trials = trials_of(design)
+    store = Store(folder)
+    done = {trial.key: stored for trial in trials if (stored := _reusable(store, trial, retry_failed))}
+    make_folder(store.folder / "runs")
+    require_writable(store.folder / "runs" / "run.json")
+    missing = [trial for trial in trials if trial.key not in done]
+    if missing and not deadline.expired:
+        with closing(_start(missing, deadline, workers, scheduler)) as finished:
+            for trial, result in finished:
+                stored = trial.stored(error=result.reason) if isinstance(result, backends.Lost) else result
+                store.save(stored)
+                done[trial.key] = _without_plan(stored)
+                if progress:
+                    progress(len(done), len(trials))
+    return Study(design, [done[trial.key] for trial in trials if trial.key in done], len(trials))
+
+
+def _start(
+    trials: Sequence[Trial], deadline: Deadline, workers: int, scheduler: str | None
+) -> backends.Finished[Trial]:
+    in_time = (trial for trial in trials if not deadline.expired)
+    if scheduler is not None:
+        return backends.on_cluster(carry_out, in_time, scheduler)
+    if workers == 1:
+        return backends.in_this_process(carry_out, in_time)
+    return backends.in_processes(carry_out, in_time, workers)
+
+
+def _reusable(store: Store, trial: Trial, retry_failed: bool) -> StoredRun | None:
+    stored = store.load(*trial.key)
+    if stored is None:
+        return None
+    old, new = stored.recipe, trial.recipe
+    changed = [key for key in {**new, **old} if old.get(key) != new.get(key)]
+    if stored.error is not None:
+        return None if changed or retry_failed else stored
+    if changed:
+        key = changed[0]
+        raise InputError(
+            f"{store.folder}: it holds results of another design: for {stored.method} on {stored.problem}, "
+            f"{key} was {old.get(key)!r} and is now {new.get(key)!r}. Use another folder"
+        )
+    return _without_plan(stored)
+
+
+def _without_plan(stored: StoredRun) -> StoredRun:
+    """Thousands of plans would fill the memory, and the tables need none."""
+    return stored.model_copy(update={"plan": None})

@@ -1,0 +1,1 @@
+"""Turns whole populations of wishes into feasible schedules."""

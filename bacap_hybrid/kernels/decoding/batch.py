@@ -1,0 +1,59 @@
+"""Decodes many candidates in one call. The placement kernels keep every rule."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from bacap_hybrid.kernels.jit import kernel, subkernel
+from bacap_hybrid.kernels.placement.insertion import place
+from bacap_hybrid.kernels.placement.layout import EPSILON, NEVER, NOWHERE, Board, Stays, Wish
+from bacap_hybrid.kernels.placement.timeline import adopt, copy_stay, current, forget_nearby, lift
+
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+
+
+@kernel
+def decode_batch(board: Board, base: Stays, turns: Any, greedy: bool, plans: Stays) -> None:
+    """Give the vessels their turns, once for each row of `turns`, and keep the results as rows of `plans`.
+
+    Vessels without a turn lie as in `base`. One that can't have its wish takes the nearest place from its
+    wished start on; or, if `greedy`, waits until all have had their turn and then takes the cheapest.
+    """
+    for row in range(len(turns)):
+        if turns.shape[1] < len(board.vessels):
+            adopt(board, base, 0, NEVER)
+        forget_nearby(board.state)
+        for turn in turns[row]:
+            _remove(board, turn.vessel)
+        for turn in turns[row]:
+            _place(board, turn.vessel, turn.not_before, turn.max_cranes, turn.position)
+            vessel, stay = board.vessels[turn.vessel], board.stays[turn.vessel]
+            moved = stay.start > turn.not_before or abs(stay.position - turn.position) > EPSILON
+            # Such a wish is past the horizon or the last tide; the vessel may still fit elsewhere.
+            lost = stay.position == NOWHERE or stay.end > board.state.horizon
+            if lost or (greedy and moved and vessel.earliest_start < vessel.latest_start):
+                _remove(board, turn.vessel)
+        for turn in turns[row]:
+            if board.stays[turn.vessel].end == 0:
+                _place(board, turn.vessel, 0, board.state.cranes, math.nan)
+        for index in range(len(board.vessels)):
+            copy_stay(board, index, current(board), Stays(plans.stays[row], plans.counts[row]))
+
+
+@subkernel
+def _place(board: Board, index: int, not_before: int, cranes: int, position: float) -> None:
+    state = board.state
+    not_before = max(not_before, board.vessels[index].earliest_start)
+    if not state.nearby_from <= not_before <= state.nearby_from + state.mean_stay:
+        forget_nearby(state)  # a short list of neighbours is quicker to search than to keep
+    # Ties are broken by chance. Seeding it by vessel makes the plan depend on the wishes alone.
+    state.random = np.uint64(index + 1) * _GOLDEN
+    place(board, index, Wish(not_before, cranes, position, 0.0, 0.0), math.inf)
+
+
+@subkernel
+def _remove(board: Board, index: int) -> None:
+    if board.stays[index].end > 0:
+        lift(board, index)
+        board.stays[index].end = 0

@@ -1,0 +1,1 @@
+"""Population methods: the baselines GA, ACO and PSO, and the parts that combine with them."""

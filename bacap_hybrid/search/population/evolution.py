@@ -1,0 +1,189 @@
+"""The loop that every population method shares, with the parts that its settings switch on."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+
+from bacap_hybrid.search.population.adaptation import OperatorChoice, boost_for
+from bacap_hybrid.search.population.decoder import Array
+from bacap_hybrid.search.population.exploitation import buffer_insertions, reinsertions
+from bacap_hybrid.search.population.exploration import ParetoArchive, migrate
+from bacap_hybrid.search.population.landscape import Landscape
+from bacap_hybrid.search.population.population import Pace, Population
+from bacap_hybrid.search.population.settings import Settings
+from bacap_hybrid.search.run import Run
+from bacap_hybrid.support import limits
+from bacap_hybrid.support.errors import InputError
+from bacap_hybrid.uncertainty.objective import Objective
+
+Algorithm = Callable[[Array, Array, Any, np.random.Generator], Population]
+OwnSettings = TypeVar("OwnSettings", bound=Settings)
+
+#: How many of the last population are put forward for the second stage of TSRO.
+FINALISTS = 10
+
+
+def settings_of(run: Run, kind: type[OwnSettings]) -> OwnSettings:
+    """A run's iterations are generations, so a limit on them replaces the default of 100."""
+    defaults = {name: field.default for name, field in kind.model_fields.items()}
+    settings = kind(
+        **run.settings_over(**defaults | {"generations": run.iteration_limit or defaults["generations"]})
+    )
+    if settings.population * len(run.instance.vessels) > limits.POPULATION_VESSELS:
+        raise InputError(f"population times vessels must be at most {limits.POPULATION_VESSELS:,}")
+    if settings.buffers and not isinstance(run.objective, Objective):
+        raise InputError("buffers absorb delays, so they need an uncertainty")
+    return settings
+
+
+def evolve(run: Run, algorithm: Algorithm, settings: Settings) -> None:
+    evolution = Evolution(run, algorithm, settings)
+    try:
+        while not run.should_stop() and not 0 < settings.generations <= evolution.generation:
+            evolution.step()
+        evolution.nominate()
+    finally:
+        run.statistics.update(evolution.report())
+
+
+class Evolution:
+    def __init__(self, run: Run, algorithm: Algorithm, settings: Settings) -> None:
+        self.run, self.settings, self.generation = run, settings, 0
+        self.random = np.random.default_rng(run.seed)
+        self.landscape = Landscape(run, settings)
+        self.operators = OperatorChoice(settings)
+        self.archive = ParetoArchive(self.landscape.dimension) if settings.pareto else None
+        self.mip_repairs = {"solved": 0, "fallbacks": 0}
+        genes = self.random.random((settings.population, self.landscape.dimension))
+        if run.best is not None:
+            genes[0] = self.landscape.genes_of(run.best)
+        self._scenarios = self._current_scenarios()
+        shares = zip(self._split(genes), self._split(self._score(genes)), strict=True)
+        self.islands = [algorithm(*share, settings, self.random) for share in shares]
+
+    def step(self) -> None:
+        self._rescore_if_attacked()
+        progress = self._progress()
+        self.generation += 1
+        self.run.iterations += 1
+        self._breed(progress)
+        if self.generation % self.settings.interval == 0:
+            if len(self.islands) > 1:
+                migrate(self.islands)
+            if self.settings.feasibility == "mip":
+                self._repair_leader()
+        if self.archive:
+            self.archive.visit(self._any_island())
+        self._exploit()
+
+    def nominate(self) -> None:
+        """The objective remembers what it scores, and the second stage chooses among the best of that."""
+        objective, landscape = self.run.objective, self.landscape
+        if isinstance(objective, Objective) and objective.policy == "dispatch":
+            plans = landscape.decode(landscape.representation.wishes(self._best_genes(FINALISTS)))
+            for row in range(len(plans.stays)):
+                if schedule := landscape.decoder.schedule(plans, row):
+                    self.run.offer(schedule)
+
+    def report(self) -> dict[str, Any]:
+        report: dict[str, Any] = {
+            "candidates": self.landscape.candidates,
+            "executions": self.landscape.judge.executions,
+            "feasibility": self.landscape.feasibility(),
+        }
+        if self.settings.levy or self.settings.adaptive_operators:
+            report["variation"] = self.operators.report()
+        if self.archive:
+            report["pareto"] = np.column_stack([self.archive.scores, self.archive.risks]).tolist()
+        if self.settings.feasibility == "mip":
+            report["mip_repairs"] = self.mip_repairs
+            note = (
+                "{solved} candidates were repaired by MIP; for {fallbacks} more, the decoder's plan had to do"
+            )
+            report["notes"] = [*self.run.statistics.get("notes", ()), note.format(**self.mip_repairs)]
+        return report
+
+    def _breed(self, progress: float) -> None:
+        broods = [
+            island.propose(
+                Pace(progress, boost_for(island.genes, progress) if self.settings.diversity else 1)
+            )
+            for island in self.islands
+        ]
+        makers = [self.operators.vary(*pair) for pair in zip(self.islands, broods, strict=True)]
+        scores = self._split(self._score(np.vstack(broods)))
+        for island, brood, maker, score in zip(self.islands, broods, makers, scores, strict=True):
+            self.operators.reward(maker, score < island.scores.min())
+            island.learn(brood, score)
+
+    def _exploit(self) -> None:
+        """Try neighbours of the best plan. A better one goes back into the population."""
+        settings, judge, decoder, before = (
+            self.settings,
+            self.landscape.judge,
+            self.landscape.decoder,
+            self.run.best,
+        )
+        for kind in ("local_search", "worst_scenario", "buffers"):
+            if not (count := getattr(settings, kind)) or (best := self.run.best) is None:
+                continue
+            judge.catch_up()
+            if kind == "buffers":
+                lateness = judge.weights @ judge.lateness(best)
+                wishes = buffer_insertions(decoder, best, lateness, count, self.random)
+            else:
+                blame = judge.worst_excess(best) ** 2 if kind == "worst_scenario" else np.ones(len(best))
+                wishes = reinsertions(decoder, best, blame, count, self.random)
+            if wishes is not None:
+                self.landscape.candidates += count
+                self.landscape.judged(decoder.decode(wishes, base=best))
+        if self.run.best is not None and self.run.best is not before:
+            self._welcome(self.landscape.genes_of(self.run.best))
+
+    def _repair_leader(self) -> None:
+        from bacap_hybrid.search.population.mip_repair import repaired
+
+        wishes = self.landscape.representation.wishes(self._best_genes(1))
+        schedule = repaired(self.run, self.landscape.decoder, wishes)
+        self.mip_repairs["fallbacks" if schedule is None else "solved"] += 1
+        if schedule is not None:
+            self.run.offer(schedule)
+            self._welcome(self.landscape.genes_of(schedule))
+
+    def _rescore_if_attacked(self) -> None:
+        """Scenarios that an adversary has added make the members' scores too low."""
+        if self._scenarios is not (scenarios := self._current_scenarios()):
+            self._scenarios = scenarios
+            if self.archive:
+                former, self.archive = self.archive.genes, ParetoArchive(self.landscape.dimension)
+                self._score(former)
+            for island in self.islands:
+                island.scores = self._score(island.genes)
+
+    def _current_scenarios(self) -> object:
+        return getattr(self.run.objective, "simulator", None)
+
+    def _progress(self) -> float:
+        """Where generations are counted the clock has no say, so that a seed gives one result."""
+        limit = min(filter(None, [self.settings.generations, self.run.iteration_limit]), default=0)
+        return self.generation / limit if limit else self.run.progress
+
+    def _score(self, genes: Array) -> Array:
+        verdict = self.landscape.assess(genes)
+        if self.archive:
+            self.archive.add(genes, *verdict)
+        return verdict.score
+
+    def _welcome(self, genes: Array) -> None:
+        self._any_island().welcome(genes, self._score(genes[None])[0])
+
+    def _best_genes(self, count: int) -> Array:
+        scores = np.concatenate([island.scores for island in self.islands])
+        return np.vstack([island.genes for island in self.islands])[np.argsort(scores, kind="stable")[:count]]
+
+    def _any_island(self) -> Population:
+        return self.islands[self.generation % len(self.islands)]
+
+    def _split(self, rows: Array) -> list[Array]:
+        return np.array_split(rows, self.settings.islands)

@@ -1,0 +1,52 @@
+"""How far wishes are from a feasible plan, nominally and in scenarios, and the penalty for that.
+
+The decoder knows every rule, so the distance is measured by how far it had to move each vessel.
+"""
+
+import numpy as np
+
+from bacap_hybrid.kernels.placement.layout import EPSILON, Stays
+from bacap_hybrid.search.population.decoder import Array, Decoder, Wishes
+from bacap_hybrid.search.population.judges import Judge
+from bacap_hybrid.search.population.settings import SpaceSettings
+
+
+def displacement(decoder: Decoder, wishes: Wishes, plans: Stays) -> Array:
+    """By candidate and vessel: hull lengths moved, plus periods of delay to its start or end."""
+    stays = plans.stays
+    moved = np.abs(stays["position"] - wishes.position)
+    delay = np.maximum(np.abs(stays["start"] - wishes.start), stays["end"] - decoder.wished_end(wishes))
+    return np.where(moved > EPSILON, moved / decoder.vessels["length"], 0) + delay
+
+
+def wished_cost(decoder: Decoder, wishes: Wishes, plans: Stays) -> Array:
+    """The nominal cost of each candidate if all its wishes came true."""
+    vessels, end = decoder.vessels, decoder.wished_end(wishes)
+    position = np.where(np.isnan(wishes.position), plans.stays["position"], wishes.position)
+    costs = (
+        vessels["weight"] * (end - vessels["arrival"])
+        + vessels["wait_cost"] * (wishes.start - vessels["arrival"])
+        + vessels["late_cost"] * np.maximum(0, end - vessels["due"])
+        + vessels["position_cost"] * np.abs(position - vessels["preferred_position"])
+        + vessels["fixed_cost"]
+    )
+    return costs.sum(axis=1)
+
+
+def penalty(violations: Array, weights: Array, kind: str) -> Array:
+    """One figure for each candidate, from its violations by scenario and vessel."""
+    if kind == "worst":
+        return violations[:, weights > 0].sum(axis=2).max(axis=1)
+    return (violations > 0 if kind == "frequency" else violations).sum(axis=2) @ weights
+
+
+def penalised(judge: Judge, wishes: Wishes, plans: Stays, settings: SpaceSettings) -> Array:
+    """The cost of the unrepaired wishes, plus a charge for displacement and for late starts in scenarios."""
+    decoder = judge.decoder
+    late = np.maximum(0, judge.actual_starts(plans) - plans.stays["start"][:, None, :])
+    violations = displacement(decoder, wishes, plans)[:, None, :] + late
+    unit = decoder.board.state["period_cost"]
+    if settings.penalty == "frequency":  # a count of vessels, each of which stands for a typical stay
+        unit *= decoder.board.state["mean_stay"]
+    charge = settings.penalty_weight * unit * penalty(violations, judge.weights, settings.penalty)
+    return wished_cost(decoder, wishes, plans) + charge

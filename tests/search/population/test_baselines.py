@@ -1,0 +1,180 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from bacap_hybrid import (
+    InputError,
+    Instance,
+    Interrupted,
+    Intervals,
+    NoPlanError,
+    SearchSpace,
+    Stop,
+    check,
+    evaluate,
+    generate_instance,
+    generate_scenarios,
+    solve,
+)
+from bacap_hybrid.search.population.representations import REPRESENTATIONS
+from tests.data import CRANE_BESTS, RULE_OPTIMA, load
+from tests.enumeration import enumerated_optimum
+from tests.strategies import instances
+
+METHODS = ["ga", "aco", "pso"]
+CASE, SCENARIOS = generate_instance("C13", 15), generate_scenarios("C13", 15)
+PARTS = [
+    *({"representation": name} for name in ("random_keys", "hybrid", "constructive")),
+    *({"feasibility": "penalty", "penalty": kind} for kind in ("mean", "worst", "frequency")),
+    *({"feasibility": "greedy"}, {"levy": 0.3}, {"islands": 2}, {"pareto": True}),
+    *({"local_search": 5}, {"worst_scenario": 5}, {"buffers": 5}),
+    *({"diversity": True}, {"adaptive_operators": True}, {"racing": True}),
+]
+
+
+def robustly(method, iterations=12, uncertainty=SCENARIOS, **options):
+    return solve(CASE, method, iterations=iterations, uncertainty=uncertainty, fresh_samples=0, **options)
+
+
+@given(
+    instances(max_vessels=3),
+    st.sampled_from(METHODS),
+    st.sampled_from(list(REPRESENTATIONS)),
+    st.sampled_from(["decoding", "penalty", "greedy"]),
+)
+def test_plans_keep_every_rule_and_never_beat_the_optimum(instance, method, representation, feasibility):
+    optimum = enumerated_optimum(instance)
+    settings = {"representation": representation, "feasibility": feasibility, "local_search": 3}
+    if optimum is None:
+        with pytest.raises(NoPlanError):
+            solve(instance, method, iterations=5, settings=settings)
+    else:
+        plan = solve(instance, method, iterations=5, settings=settings).plan
+        assert not check(instance, plan)
+        assert plan.objective >= optimum - 1e-6
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    "name", ["tide", "weights", "wait_on_purpose", "closure", "pinned", "quay_range", "vessel_gap"]
+)
+def test_the_direct_encoding_finds_small_optima(method, name):
+    assert solve(load(f"rules/{name}"), method, iterations=100).plan.objective == RULE_OPTIMA[name]
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_it_beats_as_many_random_draws(method):
+    def draws(run):
+        space = SearchSpace(run)
+        space.score(np.random.default_rng(0).random((5050, space.dimension)))
+
+    instance = generate_instance("C1", 30)
+    assert (
+        solve(instance, method, iterations=100).plan.objective < 0.9 * solve(instance, draws).plan.objective
+    )
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_default_is_50_candidates_for_100_generations(method):
+    result = solve(load("cranes/s06a"), method, time_limit=600)
+    assert (result.iterations, result.statistics["candidates"]) == (100, 5050)
+    assert result.plan.objective >= CRANE_BESTS["s06a"]
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_seed_gives_one_plan(method):
+    first, again, other = (robustly(method, seed=seed).plan.vessels for seed in (1, 1, 2))
+    assert first == again != other
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(("strategy", "aggregate"), [("ero", np.mean), ("mmro", np.max)])
+def test_the_score_is_the_strategys_own(method, strategy, aggregate):
+    result = robustly(method, strategy=strategy)
+    costs = evaluate(CASE, result.plan, SCENARIOS, "hold").per_scenario["cost"]
+    scores = [point.score for point in result.history]
+    assert scores == sorted(scores, reverse=True)
+    assert scores[-1] == pytest.approx(aggregate(costs))
+
+
+def test_a_criterion_of_ones_own_steers_the_search():
+    def mean_cost(criterion):
+        return evaluate(CASE, robustly("ga", criterion=criterion).plan, SCENARIOS).cost
+
+    assert mean_cost(lambda outcomes: -outcomes.cost.mean()) > 1.5 * mean_cost("cvar:0.5")
+
+
+def test_scenarios_that_an_adversary_adds_are_taken_in():
+    uncertainty = Intervals(arrival=(0, 4), budget=2)
+    result = robustly("pso", 4, uncertainty, strategy="mmro", settings={"pareto": True, "worst_scenario": 2})
+    assert not check(CASE, result.plan)
+    assert len(result.statistics["feasibility"]["per_scenario"]) > 1
+
+
+@pytest.mark.parametrize("part", PARTS, ids=str)
+def test_each_part_changes_the_search_and_the_score_stays_true(part):
+    plain, result = robustly("ga", 25), robustly("ga", 25, settings=part)
+    assert [point[1:] for point in result.history] != [point[1:] for point in plain.history]
+    assert result.history[-1].score == pytest.approx(evaluate(CASE, result.plan, SCENARIOS).cost)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("representation", REPRESENTATIONS)
+def test_the_parts_combine(method, representation):
+    settings = {key: value for part in PARTS for key, value in part.items() if key != "levy"}
+    result = robustly(method, 4, settings=settings | {"representation": representation, "interval": 2})
+    assert result.history[-1].score == pytest.approx(evaluate(CASE, result.plan, SCENARIOS).cost)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_warm_start_joins_the_population(method):
+    instance = generate_instance("C1", 50)
+    first_come = solve(instance, "fcfs").plan
+    spoilt = solve(instance, "ga", iterations=100).plan
+    assert solve(instance, method, iterations=1, initial=first_come).plan.objective <= first_come.objective
+    settings = {"adaptive_operators": True}  # steps small enough to improve on a good plan at once
+    assert (
+        solve(instance, method, iterations=5, initial=spoilt, settings=settings).plan.objective
+        < spoilt.objective
+    )
+
+
+def test_a_stopping_rule_ends_the_run():
+    result = solve(load("rules/tide"), "ga", iterations=1000, stop=Stop.stalled(iterations=7))
+    assert result.iterations == result.history[-1].iteration + 7
+
+
+def test_ctrl_c_keeps_the_best_plan():
+    def press(run):
+        if run.iterations == 3:
+            raise KeyboardInterrupt
+
+    with pytest.raises(Interrupted) as caught:
+        solve(CASE, "pso", iterations=100, callback=press)
+    assert caught.value.result.statistics["candidates"] == 200
+    assert not check(CASE, caught.value.result.plan)
+
+
+def test_a_wait_beyond_the_horizon_or_the_last_tide_does_not_lose_the_plan():
+    vessels = [{"id": number, "arrival": 0, "length": 1, "handling_time": 2} for number in range(20)]
+    for rule in ({"horizon": 2}, {"tide_windows": [(0, 0)]}):
+        instance = Instance(quay_length=60, vessels=vessels, **rule)
+        assert solve(instance, "ga", iterations=1).plan.objective == 40
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"populaton": 9}, "did you mean 'population'"),
+        ({"inertia": 0.5}, "unknown setting 'inertia'"),
+        ({"representation": "keys"}, "representation must be"),
+        ({"mutation": 2}, "mutation must be at most 1"),
+        ({"islands": 26}, "population of at least 52"),
+        ({"racing": True}, "needs an uncertainty"),
+        ({"buffers": 3}, "need an uncertainty"),
+    ],
+)
+def test_a_bad_setting_is_named(settings, message):
+    with pytest.raises(InputError, match=message):
+        solve(CASE, "ga", settings=settings)
