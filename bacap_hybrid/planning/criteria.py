@@ -36,9 +36,13 @@ def ranking_for(known: Uncertainty, strategy: str | None, criterion: str | Crite
     if strategy == "mmro" and kind not in ("worst", "regret"):
         raise InputError(f"mmro minimises the worst case, so it can't rank by {name}; leave the strategy out")
     if kind == "dro" and not isinstance(known, Ambiguity):
-        raise InputError("the dro criterion needs an ambiguity set: an uncertainty of kind wasserstein or mean-variance")
+        raise InputError(
+            "the dro criterion needs an ambiguity set: an uncertainty of kind wasserstein or mean-variance"
+        )
     if isinstance(known, Intervals) and kind in ("mean", "cvar", "chance", "stability"):
-        raise InputError(f"{kind} needs probabilities, which intervals don't have; rank by worst (mmro) or regret")
+        raise InputError(
+            f"{kind} needs probabilities, which intervals don't have; rank by worst (mmro) or regret"
+        )
     if isinstance(known, Fuzzy) and kind in ("cvar", "chance", "stability"):
         raise InputError(
             f"{kind} needs probabilities, which fuzzy numbers don't have; "
@@ -80,5 +84,7 @@ def _parameter(criterion: str, default: float, most: float) -> float:
     try:
         value = float(text) if colon else default
     except ValueError:
-        raise InputError(f"the criterion {kind} takes a number, as in {kind}:{default}, not {text!r}") from None
+        raise InputError(
+            f"the criterion {kind} takes a number, as in {kind}:{default}, not {text!r}"
+        ) from None
     return checked_number(value, 0, most, name=f"the number after {kind}")

@@ -76,22 +76,26 @@ class RobustSolve:
         if isinstance(self.known, Intervals | Fuzzy) and self.ranking.name != "regret":
             adversary = adversary_for(self.known, run.seed, run.deadline, self.ranking.name == "worst")
         policy = "dispatch" if self.two_stage else "hold"
-        run.objective = self.objective = Objective(simulator, policy, self._criterion_for(run, simulator), adversary)
+        run.objective = self.objective = Objective(
+            simulator, policy, self._criterion_for(run, simulator), adversary
+        )
 
     def search(self, run: Run) -> None:
         """Run the method in its share of the time, and then let the second stage decide."""
         whole, limit = run.deadline, run.deadline.seconds
         fixed_cost = 0.01 + len(run.instance.vessels) * 3e-4
-        kept = min(EVALUATION_SHARE * limit, self._evaluation_seconds(run, limit)) + min(fixed_cost, limit / 4)
+        kept = min(EVALUATION_SHARE * limit, self._evaluation_seconds(run, limit)) + min(
+            fixed_cost, limit / 4
+        )
         deciding = self.two_stage and self.method != "mip"
+        if deciding:  # Pyomo is slow to load, so that is done before the time is shared out
+            from bacap_hybrid.search.robust.decision import Decision
         try:
             run.deadline = _shortened(whole, kept, self._second_stage_share(run) if deciding else 0)
             self._algorithm()(run)
             if run.best is None and self.method in ("hybrid", "search"):
                 self._find_any_plan(run)
             if deciding and run.best is not None:
-                from bacap_hybrid.search.robust.decision import Decision
-
                 run.deadline = _shortened(whole, kept, 0)
                 self.facts["second_stage"] = Decision(**self.decision).decide(run, self.objective)
         finally:
@@ -153,10 +157,15 @@ class RobustSolve:
     def _search_scenarios(self, run: Run) -> Scenarios:
         known, instance, samples = self.known, run.instance, self.samples
         if isinstance(known, Ambiguity):
-            known, samples = known.support, samples or (None if isinstance(known.support, Scenarios) else known.samples)
+            known, samples = (
+                known.support,
+                samples or (None if isinstance(known.support, Scenarios) else known.samples),
+            )
         if isinstance(known, Scenarios):
             if samples is not None:
-                raise InputError("samples can be drawn only from a distribution; given scenarios are all used")
+                raise InputError(
+                    "samples can be drawn only from a distribution; given scenarios are all used"
+                )
             return known
         if isinstance(known, Intervals | Fuzzy):
             return first_scenarios(instance, known, samples or SAMPLES["corners"], run.seed)

@@ -87,7 +87,9 @@ class Objective:
         """Enter a feasible schedule for the elite, which holds the best one for each way to share the quay."""
         if self.policy != "dispatch":
             return
-        sharing = frozenset(quay_cliques(self.simulator.instance, dict(enumerate(stay.position for stay in schedule))))
+        sharing = frozenset(
+            quay_cliques(self.simulator.instance, dict(enumerate(stay.position for stay in schedule)))
+        )
         if score < self._elite.get(sharing, (math.inf,))[0]:
             self._elite[sharing] = score, schedule
         if len(self._elite) > 2 * ELITE:

@@ -101,7 +101,9 @@ def command(
                 samples=samples,
                 late_penalty=late_penalty,
                 settings=settings,
-                callback=lambda run: show(run.progress, f"best {figure(run.best_score)}" if run.best_score < 1e15 else ""),
+                callback=lambda run: show(
+                    run.progress, f"best {figure(run.best_score)}" if run.best_score < 1e15 else ""
+                ),
             )
     except Interrupted as interruption:
         note("bacap: interrupted; this is the best plan so far")

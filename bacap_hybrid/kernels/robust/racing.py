@@ -9,22 +9,24 @@ from bacap_hybrid.kernels.execution.arrays import COST, ON_TIME, STAY, Desk, Por
 from bacap_hybrid.kernels.execution.calls import prepare
 from bacap_hybrid.kernels.execution.runs import play
 from bacap_hybrid.kernels.jit import kernel, subkernel
-from bacap_hybrid.kernels.placement.layout import INT, REAL, Board, Search, record
-from bacap_hybrid.kernels.placement.moves import undo
+from bacap_hybrid.kernels.placement.decoding import TURN, decode
+from bacap_hybrid.kernels.placement.layout import INT, NOWHERE, REAL, Board, Stays, record
+from bacap_hybrid.kernels.placement.timeline import copy_stay, current, lift, put
 from bacap_hybrid.kernels.randomness import below, uniform
-from bacap_hybrid.kernels.robust.proposals import propose
-
-#: A move is dropped once it is this many standard errors worse than allowed, after at least `FIRST_LAP`.
-DOUBT, FIRST_LAP = 0.7, 4
-#: Most moves that change nothing in this many scenarios are dropped too.
-IDLE_LAP = 12
+from bacap_hybrid.kernels.robust.proposals import MOST_TURNS, Draft, propose
+from bacap_hybrid.kernels.robust.top_up import top_up
 
 RULES = record(
     dispatching=np.bool_,
     temperature=REAL,
-    late_price=REAL,  # of a start that is late with certainty, times the number of vessels
+    late_price=REAL,  # what it costs if every start is late
+    nominal_share=REAL,  # of the nominal cost, which breaks ties
     raced=INT,  # how many of `Race.order` have a say
-    allowance=REAL,  # by how much the survivor may be worse, as annealing drew it
+    first_lap=INT,  # the fewest scenarios on which a move is dropped
+    idle_lap=INT,  # most moves that have changed nothing by then are dropped too
+    doubt=REAL,  # standard errors by which a move must be worse than allowed
+    allowance=REAL,  # how much worse the survivor may be, as annealing drew it
+    turn_count=INT,
     refused=np.bool_,  # set by the caller, to have the survivor taken back
     survived=np.bool_,
     outran=np.bool_,  # some run went past the world's last period
@@ -41,63 +43,121 @@ class Race(NamedTuple):
     typical: np.ndarray
     new_figures: np.ndarray
     new_typical: np.ndarray
+    # Scratch space
     stays: np.ndarray
+    turns: np.ndarray
+    company: np.ndarray
+    before: Stays
 
 
-def new_race(vessels: int, scenarios: int) -> Race:
-    figures, typical = np.zeros((2, scenarios, 3)), np.zeros((2, vessels, 2))
-    order, say, stays = np.arange(scenarios), np.zeros(scenarios), np.zeros(vessels, STAY)
-    return Race(np.zeros(1, RULES)[0], order, say, figures[0], typical[0], figures[1], typical[1], stays)
+def new_race(board: Board, scenarios: int) -> Race:
+    vessels = len(board.vessels)
+    stays = np.zeros(vessels, STAY)
+    stays["offset"] = board.vessels["first_count"]
+    return Race(
+        rules=np.zeros(1, RULES)[0],
+        order=np.arange(scenarios),
+        say=np.zeros(scenarios),
+        figures=np.zeros((scenarios, 3)),
+        typical=np.zeros((vessels, 2)),
+        new_figures=np.zeros((scenarios, 3)),
+        new_typical=np.zeros((vessels, 2)),
+        stays=stays,
+        turns=np.zeros(MOST_TURNS, TURN),
+        company=np.zeros((vessels, 3)),
+        before=Stays(board.stays.copy(), board.counts.copy()),
+    )
 
 
 @kernel
-def next_survivor(board: Board, search: Search, port: Port, world: World, desk: Desk, race: Race, moves: int) -> int:
-    """Returns the number of moves made. If `rules.survived`, the last of them is still on the board."""
+def next_survivor(board: Board, port: Port, world: World, desk: Desk, race: Race, moves: int) -> int:
+    """Returns the number of moves made. If `rules.survived`, the last of them is still on the board.
+
+    Each level of calls above the decoder or `play` would be compiled with them again, so both are here.
+    """
     rules, state = race.rules, board.state
     rules.survived = False
     for made in range(moves + 1):
         if rules.refused:
-            undo(board, search, state.pick_count)
-        rules.refused = made < moves
-        if made == moves or not propose(board, search, race.typical, below(state, len(race.stays))):
+            _take_back(board, race.turns[: rules.turn_count], race.before)
+        rules.refused, nominal_cost = made < moves, state.cost
+        if made == moves:
+            break
+        rules.turn_count = propose(
+            Draft(state, board.vessels, board.stays, race.typical, race.turns, race.company)
+        )
+        turns = race.turns[: rules.turn_count]
+        for turn in turns:
+            copy_stay(board, turn.vessel, current(board), race.before)
+        decode(board, turns, np.bool_(True))  # a plain True would compile the decoder anew for that value
+        if not rules.dispatching and uniform(state) < 0.7:
+            top_up(board, turns)
+        if not _feasible_and_new(board, turns, race.before):
             continue
         for index in range(len(race.stays)):
             stay, planned = race.stays[index], board.stays[index]
             stay.position, stay.start, stay.end = planned.position, planned.start, planned.end
-            stay.offset = board.vessels[index].first_count
+            race.new_typical[index, 0] = race.new_typical[index, 1] = 0
         prepare(port, race.stays, board.counts, desk)
         rules.allowance = -rules.temperature * math.log(1 - uniform(state))
-        if _survives(board, port, world, desk, race):
+        rules.allowance -= rules.nominal_share * (state.cost - nominal_cost)
+        offset, patient = below(state, rules.raced), uniform(state) < 0.2
+        total = squares = 0.0
+        for lap in range(1, len(race.order) + 1):
+            scenario = race.order[(offset + lap) % rules.raced if lap <= rules.raced else lap - 1]
+            new, old = race.new_figures[scenario], race.figures[scenario]
+            if not play(port, board.counts, world, scenario, desk, rules.dispatching, new):
+                rules.outran = True
+                break
+            change = race.say[scenario] * (
+                new[COST] - old[COST] - rules.late_price * (new[ON_TIME] - old[ON_TIME])
+            )
+            total, squares = total + change, squares + change * change
+            if _beaten(rules, lap, total, squares) or (
+                lap == rules.idle_lap and squares == 0 and not patient
+            ):
+                break
+            for call in desk.calls:
+                race.new_typical[call.vessel, 0] += call.began
+                race.new_typical[call.vessel, 1] += call.ended
+        else:
             rules.survived, rules.refused = True, False
             return made + 1
     return moves
 
 
 @subkernel
-def _survives(board: Board, port: Port, world: World, desk: Desk, race: Race) -> bool:
-    """Estimate the change in the criterion from paired differences, beginning at a random scenario."""
-    rules, raced = race.rules, race.rules.raced
-    offset, patient = below(board.state, raced), uniform(board.state) < 0.2
-    total = squares = 0.0
-    for index in range(len(race.stays)):
-        race.new_typical[index, 0] = race.new_typical[index, 1] = 0
-    for lap in range(1, len(race.order) + 1):
-        scenario = race.order[(offset + lap) % raced if lap <= raced else lap - 1]
-        new, old = race.new_figures[scenario], race.figures[scenario]
-        if not play(port, board.counts, world, scenario, desk, rules.dispatching, new):
-            rules.outran = True
+def _beaten(rules: Any, lap: int, total: float, squares: float) -> bool:
+    """Whether the paired differences so far, scaled to all raced scenarios, are clearly too high."""
+    raced = rules.raced
+    if not min(rules.first_lap, raced) <= lap <= raced:
+        return False
+    variance = max(0.0, squares - total * total / lap) / max(1, lap - 1)
+    error = math.sqrt(variance * raced * (raced - lap) / lap)
+    return total * raced / lap - rules.doubt * error > rules.allowance + 1e-9
+
+
+@subkernel
+def _feasible_and_new(board: Board, turns: np.ndarray, before: Stays) -> bool:
+    new = False
+    for turn in turns:
+        stay, old, first = (
+            board.stays[turn.vessel],
+            before.stays[turn.vessel],
+            board.vessels[turn.vessel].first_count,
+        )
+        if stay.position == NOWHERE or stay.end > board.state.horizon:
             return False
-        if lap <= raced:
-            change = race.say[scenario] * (new[COST] - old[COST] - rules.late_price * (new[ON_TIME] - old[ON_TIME]))
-            total, squares = total + change, squares + change * change
-            variance = max(0.0, squares - total * total / lap) / max(1, lap - 1)
-            error = math.sqrt(variance * raced * (raced - lap) / lap)
-            if lap >= min(FIRST_LAP, raced) and total * raced / lap - DOUBT * error > rules.allowance + 1e-9:
-                return False
-            if lap == IDLE_LAP and squares == 0 and not patient:
-                return False
-        for rank in range(len(desk.calls)):
-            call = desk.calls[rank]
-            race.new_typical[call.vessel, 0] += call.began / len(race.order)
-            race.new_typical[call.vessel, 1] += call.ended / len(race.order)
-    return True
+        new |= stay.position != old.position or stay.start != old.start or stay.end != old.end
+        for slot in range(first, first + (stay.end - stay.start if board.state.cranes else 0)):
+            new |= board.counts[slot] != before.counts[slot]
+    return new
+
+
+@subkernel
+def _take_back(board: Board, turns: np.ndarray, before: Stays) -> None:
+    for turn in turns:
+        lift(board, turn.vessel)
+    for turn in turns:
+        copy_stay(board, turn.vessel, before, current(board))
+        put(board, turn.vessel)

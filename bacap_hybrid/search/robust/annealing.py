@@ -69,6 +69,8 @@ def _confer(run: Run, objective: Objective, walks: list[Walk]) -> None:
     if any(walk.race.rules["outran"] for walk in walks):
         objective.simulator.reach(objective.simulator.periods * 3 // 2)
     leader = min(walks, key=lambda walk: walk.energy)
+    if run.progress > 0.7 and not leader.late_price:
+        objective.remember(leader.schedule, leader.energy)
     for walk in walks:
         if walk.stale:
             walk.go_to(leader.schedule)
@@ -116,7 +118,9 @@ def _quick_score(objective: Objective, schedule: Schedule) -> float:
     return objective.criterion(objective.outcomes(schedule))
 
 
-def _add_buffers(run: Run, objective: Objective, fitter: Fitter, schedule: Schedule, probability: float) -> None:
+def _add_buffers(
+    run: Run, objective: Objective, fitter: Fitter, schedule: Schedule, probability: float
+) -> None:
     """Plan each start for when it usually happens, until enough of them are on time."""
     for _ in range(40):
         outcomes, start, _ = objective.simulator.execute(schedule, objective.policy)

@@ -16,7 +16,7 @@ from bacap_hybrid.uncertainty.objective import Objective
 #: Up to this many vessels times scenarios, each candidate is solved in every scenario.
 FEW_RUNS = 60
 #: Where only some scenarios are solved, candidates that dispatch finds this much dearer are left out.
-NEAR = 0.005
+NEAR = 0.01
 _WINDOW_SECONDS = 0.1
 
 
@@ -68,21 +68,29 @@ def _distinct(stage: SecondStage, run: Run, objective: Objective, margin: float)
 
 def _most_telling(objective: Objective, schedule: Schedule) -> list[int]:
     outcomes = objective.outcomes(schedule)
-    emphasis: Callable[[Outcomes], np.ndarray] = getattr(objective.criterion, "emphasis", lambda one: one.weights)
+    emphasis: Callable[[Outcomes], np.ndarray] = getattr(
+        objective.criterion, "emphasis", lambda one: one.weights
+    )
     return np.argsort(-emphasis(outcomes), kind="stable").tolist()
 
 
-def _solve_lines(stage: SecondStage, run: Run, lines: Sequence[list[tuple[Schedule, int]]]) -> list[list[Recourse]]:
+def _solve_lines(
+    stage: SecondStage, run: Run, lines: Sequence[list[tuple[Schedule, int]]]
+) -> list[list[Recourse]]:
     solved: list[list[Recourse]] = []
     began = run.deadline.elapsed
     for line in lines:
         if solved and run.deadline.remaining < (run.deadline.elapsed - began) / len(solved):
             break
-        solved.append(solve_all(stage, line, run.deadline, run.workers, lambda _: run.callback and run.callback(run)))
+        solved.append(
+            solve_all(stage, line, run.deadline, run.workers, lambda _: run.callback and run.callback(run))
+        )
     return solved
 
 
-def _outcomes(stage: SecondStage, objective: Objective, schedule: Schedule, solved: dict[int, Recourse]) -> Outcomes:
+def _outcomes(
+    stage: SecondStage, objective: Objective, schedule: Schedule, solved: dict[int, Recourse]
+) -> Outcomes:
     """The MIP's costs; and in other scenarios those of dispatch, less the mean share that the MIP saves."""
     ruled = objective.outcomes(schedule)
     if len(solved) == len(ruled.cost):

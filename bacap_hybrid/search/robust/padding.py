@@ -8,7 +8,7 @@ import numpy as np
 
 from bacap_hybrid.kernels.placement.board import new_board, schedule_on
 from bacap_hybrid.kernels.placement.decoding import decode, turns_in_order
-from bacap_hybrid.kernels.robust.proposals import top_up_all
+from bacap_hybrid.kernels.robust.top_up import top_up
 from bacap_hybrid.problem.instance import Instance
 from bacap_hybrid.problem.schedule import Schedule
 from bacap_hybrid.problem.vessel import Vessel
@@ -30,7 +30,10 @@ def padded_instance(simulator: Simulator, padding: Padding) -> Instance:
     arrivals, weights = nominal_arrivals(instance), scenarios.weights
     late = np.maximum(0, weights @ scenarios.arrival - arrivals)
     # Arrivals that scatter call for slack as well.
-    slow = weights @ scenarios.delay_at(arrivals.astype(int)) + weights @ abs(scenarios.arrival - arrivals - late) / 2
+    slow = (
+        weights @ scenarios.delay_at(arrivals.astype(int))
+        + weights @ abs(scenarios.arrival - arrivals - late) / 2
+    )
     vessels = [
         _padded(instance, vessel, round(min(1, padding.delay) * one), max(0, padding.delay * other))
         for vessel, one, other in zip(instance.vessels, late.tolist(), slow.tolist(), strict=True)
@@ -41,7 +44,10 @@ def padded_instance(simulator: Simulator, padding: Padding) -> Instance:
         up = table[:, np.minimum(arrivals.astype(int) + 2, table.shape[1] - 1)].mean()
         cranes = round(instance.cranes - padding.cranes * (instance.cranes - up))
         cranes = max(cranes, *(vessel.min_cranes or 1 for vessel in vessels))
-        changes |= {"cranes": cranes, "cranes_down": [down for down in instance.cranes_down if down[0] <= cranes]}
+        changes |= {
+            "cranes": cranes,
+            "cranes_down": [down for down in instance.cranes_down if down[0] <= cranes],
+        }
     return instance.replace(**changes)
 
 
@@ -52,7 +58,9 @@ def _padded(instance: Instance, vessel: Vessel, late: int, slow: float) -> Vesse
         extra = instance.productivity * (vessel.max_cranes or 0) * slow
         return vessel.replace(arrival=arrival, workload=vessel.workload + math.floor(extra * 100) / 100)
     if vessel.handling_times is not None:
-        return vessel.replace(arrival=arrival, handling_times=[time + round(slow) for time in vessel.handling_times])
+        return vessel.replace(
+            arrival=arrival, handling_times=[time + round(slow) for time in vessel.handling_times]
+        )
     return vessel.replace(arrival=arrival, handling_time=(vessel.handling_time or 0) + round(slow))
 
 
@@ -72,7 +80,9 @@ class Fitter:
                 if schedule := self.fit(model, starts, wished, may_overtake):
                     yield schedule
 
-    def fit(self, model: Schedule, priority: np.ndarray, starts: np.ndarray, may_overtake: bool) -> Schedule | None:
+    def fit(
+        self, model: Schedule, priority: np.ndarray, starts: np.ndarray, may_overtake: bool
+    ) -> Schedule | None:
         vessels = self.board.vessels
         promised = vessels["earliest_start"] == vessels["latest_start"]
         order = np.lexsort((vessels["crane_periods"], priority, ~promised))
@@ -81,5 +91,5 @@ class Fitter:
         if self.fixed:
             turns["max_cranes"] = [max(model[index].cranes, default=0) for index in order]
         decode(self.board, turns, may_overtake)
-        top_up_all(self.board, order)
+        top_up(self.board, turns)
         return schedule_on(self.board)

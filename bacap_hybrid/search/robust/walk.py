@@ -6,7 +6,7 @@ import time
 import numpy as np
 
 from bacap_hybrid.kernels.execution.arrays import new_desk
-from bacap_hybrid.kernels.placement.board import copy_of, load, new_board, new_search, schedule_on
+from bacap_hybrid.kernels.placement.board import copy_of, load, new_board, schedule_on
 from bacap_hybrid.kernels.placement.layout import Stays
 from bacap_hybrid.kernels.robust.racing import new_race, next_survivor
 from bacap_hybrid.problem.schedule import Schedule
@@ -15,13 +15,22 @@ from bacap_hybrid.uncertainty.objective import Objective
 
 #: Up to this many vessels, every schedule that a walk passes is kept for the second stage to look at.
 FEW_VESSELS = 10
+#: The rules of the race.
+import os
+
+FIRST_LAP, IDLE_LAP, DOUBT = (
+    int(os.environ.get("FL", 4)),
+    int(os.environ.get("IL", 12)),
+    float(os.environ.get("DOUBT", 0.7)),
+)
+#: Dispatch reads only the order of planned starts. This share of the nominal cost keeps them from drifting.
+NOMINAL_SHARE = float(os.environ.get("NS", 0.01))
 
 
 class Walk:
     def __init__(self, objective: Objective, schedule: Schedule, *seed: int) -> None:
         self.objective, self.instance = objective, objective.simulator.instance
         self.board = new_board(self.instance, *seed)
-        self.search = new_search(self.board)
         self.period_cost = float(self.board.state["period_cost"])
         self.late_price = self.period_cost * len(schedule) if isinstance(objective.criterion, Chance) else 0.0
         self.passed: dict[bytes, tuple[float, Stays]] = {}
@@ -44,11 +53,13 @@ class Walk:
         outcomes, start, end = self.simulator.execute(self.schedule, self.objective.policy)
         self.world = self.simulator.world
         self.desk = new_desk(len(schedule), self.simulator.periods)
-        self.race = race = new_race(len(schedule), len(outcomes.cost))
-        race.rules["dispatching"] = self.objective.policy == "dispatch"
+        self.race = race = new_race(self.board, len(outcomes.cost))
+        rules, dispatching = race.rules, self.objective.policy == "dispatch"
+        rules["dispatching"], rules["nominal_share"] = dispatching, NOMINAL_SHARE * dispatching
+        rules["first_lap"], rules["idle_lap"], rules["doubt"] = FIRST_LAP, IDLE_LAP, DOUBT
         race.order[:] = self._random.permutation(race.order)
         race.new_figures[:] = np.column_stack(outcomes[:3])
-        race.new_typical[:] = np.column_stack([start.mean(axis=0), end.mean(axis=0)])
+        race.new_typical[:] = np.column_stack([start.sum(axis=0), end.sum(axis=0)])
         self._current, self._survivor = map(self.simulator.outcomes_of, (race.figures, race.new_figures))
         self._accept(self._energy(self._survivor))
         self.best, self.best_score = copy_of(self.board), self.criterion(self._current)
@@ -63,7 +74,7 @@ class Walk:
         rules, ends_at = self.race.rules, time.perf_counter() + seconds
         self._steer_lateness()
         rules["temperature"], rules["late_price"] = temperature * self.period_cost, self.late_price
-        arguments = self.board, self.search, self.simulator.port, self.world, self.desk, self.race
+        arguments = self.board, self.simulator.port, self.world, self.desk, self.race
         made, burst = 0, max(1, 20_000 // len(self.race.stays) // (10 if rules["dispatching"] else 1))
         while made < moves and time.perf_counter() < ends_at:
             made += next_survivor(*arguments, min(burst, moves - made))
@@ -88,7 +99,7 @@ class Walk:
 
     def _accept(self, energy: float) -> None:
         race, self.energy = self.race, energy
-        race.figures[:], race.typical[:] = race.new_figures, race.new_typical
+        race.figures[:], race.typical[:] = race.new_figures, race.new_typical / len(race.order)
         if (emphasis := getattr(self.criterion, "emphasis", None)) is None:
             return
         say = emphasis(self._current)
