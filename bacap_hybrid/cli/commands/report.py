@@ -54,9 +54,10 @@ def command(
     if uncertainty is not None and not violations:
         from bacap_hybrid.planning.evaluate import evaluate
 
+        usual = "dispatch" if candidate.robust.get("strategy") == "tsro" else "hold"
         with progress_bar("Evaluating") as show:
             evaluation = evaluate(
-                problem, candidate, uncertainty, policy or ("dispatch" if candidate.robust.get("strategy") == "tsro" else "hold"),
+                problem, candidate, uncertainty, policy or usual,
                 samples=samples, seed=seed or 0, progress=lambda share: show(share, ""),
             )  # fmt: skip
     write_report(problem, candidate, output, evaluation=evaluation)
