@@ -107,17 +107,23 @@ def cost_step(instance: Instance, windows: Mapping[int, Window]) -> float:
     if placed := [
         vessel for vessel in calls if vessel.position_cost and vessel.preferred_position is not None
     ]:
-        unit = _common_divisor(
-            [instance.vessel_gap, instance.crane_gap]
-            + [edge for closure in instance.closures for edge in closure.quay_range]
-            + [edge for window in windows.values() for edge in window.positions]
-            + [instance.vessels[index].length for index in windows]
-            + [vessel.preferred_position or 0 for vessel in placed]
-        )
+        unit = position_unit(instance, windows)
         if not unit:
             return 0.0
         rates += [vessel.position_cost * unit for vessel in placed]
     return _common_divisor(rates)
+
+
+def position_unit(instance: Instance, windows: Mapping[int, Window]) -> float:
+    """A length that divides every position of some best plan; 0 if there is no useful one."""
+    vessels = [instance.vessels[index] for index in windows]
+    return _common_divisor(
+        [instance.vessel_gap, instance.crane_gap]
+        + [edge for closure in instance.closures for edge in closure.quay_range]
+        + [edge for window in windows.values() for edge in window.positions]
+        + [vessel.length for vessel in vessels]
+        + [vessel.preferred_position or 0 for vessel in vessels if vessel.position_cost]
+    )
 
 
 def _common_divisor(numbers: Iterable[float]) -> float:
