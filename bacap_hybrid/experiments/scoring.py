@@ -3,16 +3,19 @@
 import json
 import platform
 import threading
+from contextlib import suppress
 from datetime import UTC, datetime
 from functools import cache
 from importlib.metadata import version
 from typing import Any
 
 from bacap_hybrid import __version__
+from bacap_hybrid.experiments.cases import generate_instance
 from bacap_hybrid.experiments.planned_runs import Problem, Trial, look_for_modules_in
 from bacap_hybrid.experiments.store import StoredRun
 from bacap_hybrid.io import documents, plans
 from bacap_hybrid.planning.evaluate import evaluate
+from bacap_hybrid.planning.methods import BUILT_IN
 from bacap_hybrid.planning.solve import solve
 from bacap_hybrid.problem.plan import Plan
 from bacap_hybrid.problem.schedule import schedule_of
@@ -46,6 +49,8 @@ def _results(trial: Trial) -> dict[str, Any]:
     if contender.strategy or contender.criterion:
         robust = {"uncertainty": _scenarios_of(problem)[0], "fresh_samples": 0}
         robust |= {key: recipe[key] for key in ("strategy", "criterion") if recipe[key]}
+    if isinstance(contender.method, str) and contender.method in BUILT_IN:
+        _warm_up(contender.method, contender.strategy)
     result = solve(
         problem.instance,
         contender.method,
@@ -67,6 +72,14 @@ def _results(trial: Trial) -> dict[str, Any]:
         "statistics": json.loads(json.dumps(dict(result.statistics), default=_plain, allow_nan=False)),
         "plan": {"format": plans.FORMAT, "version": documents.VERSION, **result.plan.to_dict()},
     }
+
+
+@cache
+def _warm_up(method: str, strategy: str | None) -> None:
+    """Load the method's libraries and kernels, so that a process's first run isn't charged for that."""
+    robust: Any = strategy and {"uncertainty": "us4", "strategy": strategy, "samples": 1, "fresh_samples": 0}
+    with suppress(BacapError):  # the run itself will say what is wrong
+        solve(generate_instance("C13", 2), method, iterations=1, workers=1, **robust or {})
 
 
 def _measures(problem: Problem, plan: Plan) -> dict[str, float]:

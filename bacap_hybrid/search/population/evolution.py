@@ -145,7 +145,7 @@ class Evolution:
         from bacap_hybrid.search.population.mip_repair import repaired
 
         wishes = self.landscape.representation.wishes(self._best_genes(1))
-        schedule = repaired(self.run, self.landscape.decoder, wishes)
+        schedule = repaired(self.run, self.landscape.decoder, wishes, self.random)
         self.mip_repairs["fallbacks" if schedule is None else "solved"] += 1
         if schedule is not None:
             self.run.offer(schedule)
