@@ -11,6 +11,7 @@ import pyomo.environ as pyo
 from bacap_hybrid.mip.formulation import Formulation
 from bacap_hybrid.mip.scope import Scope
 from bacap_hybrid.problem.instance import Instance
+from bacap_hybrid.problem.plan import Visit
 from bacap_hybrid.problem.schedule import Stay
 from bacap_hybrid.support.errors import InputError
 
@@ -47,6 +48,13 @@ class Paper(Formulation):
             cranes = tuple(round(model.cranes[name, period].value) for period in periods)
             stays[index] = Stay(round(pyo.value(model.position[name]), 9) + 0.0, start, end, cranes)
         return stays
+
+    def crane_numbers(self, visit: Visit) -> list[list[int]]:
+        """The cranes that the solution gives the vessel in each period."""
+        return [
+            [crane for crane in self._rail if self.model.serves[visit.id, crane, period].value]
+            for period in range(visit.start, visit.end)
+        ]
 
     def _vessel(self, index: int) -> None:
         name, window = self.ids[index], self.scope.windows[index]

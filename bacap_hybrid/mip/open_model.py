@@ -1,0 +1,148 @@
+"""A model for users to read, extend and solve. Nothing that could suit their constraints is left out."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+import pyomo.environ as pyo
+
+from bacap_hybrid.mip.compact.model import Compact
+from bacap_hybrid.mip.export import write_model
+from bacap_hybrid.mip.outcome import Effort
+from bacap_hybrid.mip.paper import Paper
+from bacap_hybrid.mip.scope import Scope
+from bacap_hybrid.mip.solver import solve_model
+from bacap_hybrid.mip.tuning import options_for
+from bacap_hybrid.mip.windows import least_cost
+from bacap_hybrid.problem.assembly import costs_agree, make_plan
+from bacap_hybrid.problem.checker import require_feasible
+from bacap_hybrid.problem.plan import Plan
+from bacap_hybrid.support.clock import Deadline
+from bacap_hybrid.support.errors import InfeasibleError, InputError, NoPlanError
+from bacap_hybrid.support.files import PathLike
+from bacap_hybrid.support.records import checked_number
+
+#: Variables that mean "no" in the periods that the model doesn't cover.
+_BY_PERIOD = ("at_berth", "cranes", "serves")
+
+
+class ModelSize(NamedTuple):
+    variables: int
+    integers: int
+    constraints: int
+
+
+@dataclass(frozen=True)
+class ModelSolution:
+    """`status`, `objective` and `bound` are those of the model as it stands, with your constraints.
+
+    The plan itself claims no optimum and no bound, since those would be claims about the instance.
+    """
+
+    plan: Plan
+    status: Literal["optimal", "feasible"]
+    objective: float
+    bound: float | None
+    #: Whether no plan that ends by the model's horizon is better. "optimal" covers later plans too.
+    best_within_horizon: bool
+    nodes: int
+
+
+class BerthModel:
+    """`pyomo` is the model. Both kinds have `position[id]`, `start[id]`, `end[id]`, `at_berth[id, period]`,
+    `cranes[id, period]` if there are cranes, and `objective`. It holds every plan that ends by `horizon`.
+    """
+
+    def __init__(self, scope: Scope, kind: str, horizon: int) -> None:
+        self.instance, self.horizon = scope.instance, horizon
+        self._form = Paper(scope) if kind == "paper" else _with_times(Compact(scope, whole_cranes=True))
+        self.pyomo: Any = self._form.model
+        self._cost = self.pyomo.objective.expr
+        self._declared = {var.name: set(var.keys()) for var in self.pyomo.component_objects(pyo.Var)}
+
+    @property
+    def size(self) -> ModelSize:
+        variables = list(self.pyomo.component_data_objects(pyo.Var))
+        return ModelSize(len(variables), sum(var.is_integer() for var in variables), self.pyomo.nconstraints())
+
+    def lp_bound(self) -> float:
+        """The optimum of the linear relaxation; infinite if even that is infeasible."""
+        self._check_indices()
+        outcome = solve_model(self.pyomo, relaxed=True)
+        if not outcome.proven:
+            raise NoPlanError("the linear relaxation has no optimum")
+        return math.inf if outcome.objective is None else outcome.objective
+
+    def write(self, path: PathLike) -> None:
+        """As an LP or MPS file, by the suffix."""
+        self._check_indices()
+        write_model(self.pyomo, path)
+
+    def solve(
+        self, time_limit: float | None = 60, solver: str = "highs", options: Mapping[str, Any] | None = None
+    ) -> ModelSolution:
+        """`solver` is a name that Pyomo knows, and `options` are that solver's own.
+
+        Raises `NoPlanError` if no plan is found, and `InfeasibleError` only if none exists at any horizon.
+        """
+        if time_limit is not None:
+            time_limit = checked_number(time_limit, positive=True, name="the time limit")
+        self._check_indices()
+        options = {**options_for(solver, proving=False), **(options or {})}
+        outcome = solve_model(self.pyomo, Effort(Deadline(time_limit)), solver=solver, options=options)
+        beyond = self._bound_beyond_horizon()
+        if outcome.status == "infeasible" and beyond == math.inf:
+            raise InfeasibleError("no plan meets the model's constraints")
+        if outcome.status == "infeasible":
+            raise NoPlanError(
+                f"no plan that ends by period {self.horizon} meets the model's constraints; "
+                "one may if the model is built with a later horizon"
+            )
+        if outcome.objective is None:
+            raise NoPlanError("no plan was found in the time allowed; that doesn't prove that none exists")
+        objective = round(outcome.objective, 6)
+        bound = None if outcome.bound is None or beyond is None else round(min(outcome.bound, beyond), 6)
+        status: Any = "optimal" if bound is not None and costs_agree(objective, bound) else "feasible"
+        return ModelSolution(self._plan(), status, objective, bound, outcome.proven, outcome.nodes)
+
+    def _plan(self) -> Plan:
+        stays = self._form.stays()
+        plan = make_plan(self.instance, [stays[index] for index in sorted(stays)]).replace(method="mip")
+        if isinstance(self._form, Paper) and self.instance.cranes:
+            # This model names its cranes, and so may the user's constraints.
+            visits = [visit.replace(cranes=self._form.crane_numbers(visit)) for visit in plan.vessels]
+            plan = plan.replace(vessels=visits)
+            require_feasible(self.instance, plan)
+        return plan
+
+    def _bound_beyond_horizon(self) -> float | None:
+        """The least that a plan costs in which a vessel ends after the horizon; `None` if that is unknown."""
+        instance, objective = self.instance, self.pyomo.component("objective")
+        if instance.horizon is not None and instance.horizon <= self.horizon:
+            return math.inf
+        if objective is None or not objective.active or objective.expr is not self._cost:
+            return None
+        extra = (least_cost(instance, v, self.horizon + 1) - least_cost(instance, v) for v in instance.vessels)
+        return sum(least_cost(instance, vessel) for vessel in instance.vessels) + min(extra)
+
+    def _check_indices(self) -> None:
+        """Pyomo makes a new, free variable for an index that it hasn't seen, so a slip would do nothing."""
+        for name, declared in self._declared.items():
+            family = self.pyomo.component(name)
+            shape = len(next(iter(declared))) if name in _BY_PERIOD else 0
+            for key in set(family.keys()) - declared:
+                if not (isinstance(key, tuple) and len(key) == shape and key[0] in self.instance.index_of):
+                    raise InputError(f"the model has no variable {name}[{key!r}]")
+                self._form.require("outside_window", (name, *key), family[key] == 0)
+                declared.add(key)
+
+
+def _with_times(form: Compact) -> Compact:
+    for index, timing in form.timings.items():
+        name, window = form.ids[index], form.scope.windows[index]
+        start = form.number("start", name, window.first, window.end)
+        end = form.number("end", name, window.first, window.end)
+        form.require("start_period", name, start == timing.price(lambda t: t, lambda t: 0))
+        form.require("end_period", name, end == timing.price(lambda t: 0, lambda t: t))
+    return form
