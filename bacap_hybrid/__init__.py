@@ -28,6 +28,7 @@ _EXPORTS = {
     "planning.improve": ["improve"],
     "planning.modelling": ["build_model"],
     "planning.repair": ["RepairOperator", "repair"],
+    "planning.bound": ["lower_bound"],
     "planning.result": ["Interrupted", "Result"],
     "planning.solve": ["solve"],
     "problem.assembly": ["make_plan"],

@@ -2,8 +2,9 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from threading import Event
 from types import TracebackType
 from typing import Self
@@ -64,14 +65,12 @@ class Annealer:
         self._rounds = 0
         # Reporting takes time in proportion to the instance's size.
         self._rounds_per_report = math.ceil(size / 100)
-        self._round_over = Event()
         self._pool = ThreadPoolExecutor(max(1, run.workers - 1))
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
-        self._round_over.set()
         self._pool.shutdown()
         self.report()
 
@@ -79,23 +78,41 @@ class Annealer:
     def episodes_done(self) -> int:
         return min(team.episodes_done for team in self.teams)
 
-    def advance(self, meanwhile: Callable[[], object] | None = None) -> None:
-        """One round of moves. If `meanwhile` is given, this thread does that in place of its moves."""
+    def advance(self) -> None:
+        """One round of moves on every worker."""
+        self._round(resting=0)
+        self._rounds += 1
+        if self._rounds % self._rounds_per_report == 0:
+            self.report()
+
+    @contextmanager
+    def in_background(self) -> Iterator[None]:
+        """Lend this thread to other work, while the other workers go on. A reproducible run pauses."""
+        done = Event()
+
+        def keep_going() -> None:
+            while not done.is_set() and not self.run.deadline.expired:
+                self._round(resting=1)
+
+        self.report()
+        may_go_on = self.run.workers > 1 and self.run.iteration_limit is None
+        background = self._pool.submit(keep_going) if may_go_on else None
+        try:
+            yield
+        finally:
+            done.set()
+            if background is not None:
+                background.result()
+
+    def _round(self, resting: int) -> None:
         run = self.run
         jobs = [job for team in self.teams for job in team.begin_round(run.progress)]
-        quotas = self._quotas()
-        self._round_over.clear()
-        others = [
-            self._pool.submit(self._work, *job, quota)
-            for job, quota in zip(jobs[1:], quotas[1:], strict=True)
+        ends_at = time.perf_counter() + min(ROUND_SECONDS, run.deadline.remaining)
+        own, *others = [(*job, quota, ends_at) for job, quota in zip(jobs, self._quotas(), strict=True)][
+            resting:
         ]
-        if meanwhile is None:
-            moves = [self._work(*jobs[0], quotas[0], min(ROUND_SECONDS, run.deadline.remaining))]
-        else:
-            meanwhile()
-            moves = [0]
-        self._round_over.set()
-        moves += [other.result() for other in others]
+        futures = [self._pool.submit(self._work, *job) for job in others]
+        moves = [0] * resting + [self._work(*own)] + [future.result() for future in futures]
         run.iterations += sum(moves)
         for team in self.teams:
             team.end_round(sum(moves[: len(team.boards)]))
@@ -105,9 +122,6 @@ class Annealer:
             for team in self.teams:
                 if team.best_cost > leader.best_cost:
                     team.consider(leader.best, leader.best_cost)
-        self._rounds += 1
-        if self._rounds % self._rounds_per_report == 0:
-            self.report()
 
     def report(self) -> None:
         """Offer the best schedule to the run."""
@@ -139,18 +153,18 @@ class Annealer:
         return [(total + worker) // workers for worker in range(workers)]
 
     def _work(
-        self, board: Board, search: Search, temperature: float, quota: int | None, seconds: float = math.inf
+        self, board: Board, search: Search, temperature: float, quota: int | None, ends_at: float
     ) -> int:
-        """Make moves in calls of a few milliseconds, as a kernel can't be interrupted."""
-        ends_at = time.perf_counter() + seconds
-        made, batch = 0, BURST_MOVES
+        """Make moves in short calls, as a kernel can't be interrupted. Returns how many."""
+        made, moves = 0, BURST_MOVES
         while made != quota:
+            moves = moves if quota is None else min(8 * BURST_MOVES, quota - made)
             began = time.perf_counter()
-            moves = batch if quota is None else min(8 * BURST_MOVES, quota - made)
             anneal(board, search, moves, temperature)
             made += moves
             now = time.perf_counter()
-            batch += batch if now - began < 0.0005 else 0
-            if self.run.deadline.expired or (quota is None and (now >= ends_at or self._round_over.is_set())):
+            if self.run.deadline.expired or (quota is None and now >= ends_at):
                 break
+            # As many as should fit, since each return to Python may have to wait for another thread.
+            moves = BURST_MOVES + int(min(0.8 * (ends_at - now) / (now - began + 1e-9), 16) * moves)
         return made

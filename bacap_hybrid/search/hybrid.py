@@ -1,8 +1,146 @@
-"""The search, with MIP steps and a lower bound."""
+"""The default method: the search, a lower bound, and MIP steps for as long as they pay."""
 
-from bacap_hybrid.search.annealing import search
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from bacap_hybrid.mip.outcome import Effort
+from bacap_hybrid.search.annealing import Annealer
+from bacap_hybrid.search.bounding import Bounder
 from bacap_hybrid.search.run import Run
+from bacap_hybrid.support.clock import Deadline
+from bacap_hybrid.support.errors import InputError, ModelTooLargeError
+
+if TYPE_CHECKING:
+    from bacap_hybrid.mip.operators import Operator
+
+#: Loading Pyomo takes most of a second, so with less time left than this no MIP is begun.
+SECONDS_FOR_MIPS = 1.5
+#: Shares of the run for one worker: for the bound, and for MIP steps before they have earned more.
+BOUND_SHARE = 0.08
+TRIAL_SHARE = 0.04
+#: Up to so many vessels a proof is likely, and gets most of the time. Above, it is tried if the gap is small.
+PROVABLE_VESSELS = 15
+PROVABLE_GAP = 0.05
+STEP_SECONDS = 0.5
+#: In a run without a clock: the nodes for one step, and the iterations that a step is reckoned to be worth.
+STEP_NODES = 50
+STEP_ITERATIONS = 30_000
 
 
 def hybrid(run: Run) -> None:
-    search(run)
+    """The setting `operators` replaces the MIP neighbourhoods with a list of `Operator`s."""
+    operators = run.settings_over(operators=None)["operators"]
+    if operators is not None and not (isinstance(operators, list | tuple) and all(map(callable, operators))):
+        raise InputError("the setting 'operators' must be a list of Operator objects")
+    with Annealer(run) as annealer:
+        _Hybrid(run, annealer, operators).solve()
+
+
+def find_any_plan(run: Run, effort: Effort) -> None:
+    """Where the search finds no plan, let the MIP find one or raise `InfeasibleError`, if it can."""
+    from bacap_hybrid.mip.feasibility import some_schedule
+
+    with suppress(ModelTooLargeError):
+        if schedule := some_schedule(run.instance, effort):
+            run.offer(schedule)
+
+
+class _Hybrid:
+    def __init__(self, run: Run, annealer: Annealer, operators: "Sequence[Operator] | None") -> None:
+        self.run, self.annealer, self.operators = run, annealer, operators
+        self.random = np.random.default_rng(run.seed)
+        #: The share of the run that MIP steps may still use. Each gain earns more.
+        self.credit = TRIAL_SHARE
+        self.small = len(run.instance.vessels) <= PROVABLE_VESSELS
+        self.proof_tried = False
+
+    def solve(self) -> None:
+        run = self.run
+        self._search_until(progress=0.25)
+        if run.best is None:
+            self._aside(lambda: find_any_plan(run, self._effort(0.8, 1000)))
+        if not run.proven and run.best is not None:
+            self._aside(self._bound)
+        # MIP steps polish a cold schedule; one that is still being annealed would soon be overtaken.
+        self._search_until(progress=1)
+        if self.small and run.best is not None and not run.proven and not run.deadline.limited:
+            self._aside(self._prove)
+        while not run.should_stop():
+            if run.best is None or run.deadline.remaining < SECONDS_FOR_MIPS:
+                self.annealer.advance()
+            elif self._worth_proving():
+                self._aside(self._prove)
+            elif self.credit > TRIAL_SHARE * (1 - run.progress) and (self.operators is None or self.operators):
+                self._aside(self._step)
+            else:
+                self.annealer.advance()
+
+    def _search_until(self, progress: float) -> None:
+        """Until the first cooling is over, or the run has come so far."""
+        while not self.annealer.episodes_done and self.run.progress < progress and not self.run.should_stop():
+            self.annealer.advance()
+        self.annealer.report()
+
+    def _aside(self, task: Callable[[], None]) -> None:
+        with self.annealer.in_background():
+            before = self.run.best
+            task()
+        if self.run.best is not None and self.run.best is not before:
+            self.annealer.take_up(self.run.best)
+
+    def _effort(self, share_of_rest: float, nodes: int) -> Effort:
+        """With an iteration limit the clock must not decide, so effort is counted in nodes."""
+        run = self.run
+
+        def stop() -> bool:
+            return run.should_stop() and (run.deadline.limited or run.progress < 1)
+
+        return Effort(run.deadline.share(share_of_rest), None if run.iteration_limit is None else nodes, stop)
+
+    def _bound(self) -> None:
+        run = self.run
+        bounder = Bounder(run.instance, run.best)
+        steps = max(300, (run.iteration_limit or 0) // 200)
+        try:
+            bounder.adjust_prices(self._effort(BOUND_SHARE / max(0.5, 1 - run.progress), steps))
+        finally:
+            run.raise_bound(min(bounder.value, run.best_score))
+
+    def _worth_proving(self) -> bool:
+        run = self.run
+        stalled = self.annealer.episodes_done >= 5 and run.history[-1].iteration < run.iterations / 2
+        close = (run.lower_bound or 0) >= (1 - PROVABLE_GAP) * run.best_score
+        return not self.proof_tried and (self.small or (stalled and close))
+
+    def _prove(self) -> None:
+        from bacap_hybrid.search.exact import prove
+
+        with suppress(ModelTooLargeError):
+            prove(self.run, self._effort(0.8, 2000) if self.small else self._effort(0.25, STEP_NODES))
+        self.proof_tried = True
+
+    def _step(self) -> None:
+        """Call the operator that has gained most for its cost; each is taken to begin with one success."""
+        from bacap_hybrid.mip.operators import default_operators
+
+        run = self.run
+        assert run.best is not None
+        self.operators = self.operators or default_operators(run.instance)
+        timed = run.iteration_limit is None
+
+        def promise(operator: "Operator") -> float:
+            tally = operator.statistics
+            return (1 + 3 * tally.successes) / (1e-3 + (tally.seconds if timed else tally.calls))
+
+        operator = max(self.operators, key=promise)
+        began = run.progress
+        effort = Effort(Deadline(STEP_SECONDS)) if timed else Effort(run.deadline, STEP_NODES)
+        better = operator(run.instance, run.best, self.random, effort)
+        self.credit -= STEP_ITERATIONS / run.iteration_limit if run.iteration_limit else run.progress - began
+        if better is not None and run.offer(better):
+            self.credit += TRIAL_SHARE
+        run.statistics["operators"] = {one.name: asdict(one.statistics) for one in self.operators}

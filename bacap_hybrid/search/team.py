@@ -11,7 +11,11 @@ from bacap_hybrid.kernels.placement.fixed_cranes import all_cranes_fit
 from bacap_hybrid.kernels.placement.layout import NEVER, Board, Search, Stays
 from bacap_hybrid.kernels.placement.timeline import adopt
 
-T = dict(hot=0.8, cold=0.06, first=15000, lo=1000, hi=8000, whole=0.3, size=12, rehot=(0.4, 1.2))
+#: Temperatures, on the scale of `Team._temperature`: the first, the last, and the range for reheating.
+HOT, COLD, REHEAT = 0.7, 0.05, (0.35, 1.1)
+#: Moves for each vessel: in the first episode, and the range for later ones.
+FIRST_MOVES, LATER_MOVES = 15_000, (1_000, 8_000)
+WHOLE_EPISODE_RATE = 0.3
 FEWEST_EPISODE_MOVES = 30_000
 FEWEST_EPISODE_VESSELS = 12
 
@@ -47,7 +51,7 @@ class Team:
         self.best = copy_of(self.lead)
         self.best_cost = float(self.lead.state["cost"])
         self.least_cost = float(self.lead.vessels["least_cost"].sum())
-        self.episode = Episode((0, NEVER), max(FEWEST_EPISODE_MOVES, T["first"] * self.size), T["hot"], 0.0)
+        self.episode = Episode((0, NEVER), max(FEWEST_EPISODE_MOVES, FIRST_MOVES * self.size), HOT, 0.0)
         self.episodes_done = 0
 
     def consider(self, stays: Stays, cost: float) -> None:
@@ -68,7 +72,7 @@ class Team:
             board.state["zone_from"], board.state["zone_to"] = zone
             reset_best(board, search)
             seeds = by_start[(starts >= zone[0]) & (ends <= zone[1])]
-            jobs.append((board, search._replace(seeds=seeds), temperature))
+            jobs.append((board, search._replace(seeds=seeds if len(seeds) else by_start), temperature))
         return jobs
 
     def end_round(self, moves: int) -> None:
@@ -104,20 +108,23 @@ class Team:
         self.episodes_done += 1
         for board in self.boards:
             adopt(board, self.best, 0, NEVER)
-        fewest = min(self.size, FEWEST_EPISODE_VESSELS * len(self.boards))
+        stays = np.sort(self.best.stays[: self.size], order="start")
+        # A stretch of time must be several stays long, or hardly a stay lies wholly within it.
+        abreast = np.mean(np.searchsorted(stays["start"], stays["end"]) - np.arange(self.size))
+        fewest = min(self.size, max(FEWEST_EPISODE_VESSELS, 3 * float(abreast)) * len(self.boards))
         count = (
-            self.size if self.random.random() < T["whole"] else int(self._between(fewest, self.size) + 0.5)
+            self.size if self.random.random() < WHOLE_EPISODE_RATE else int(self._between(fewest, self.size) + 0.5)
         )
         # Reaching past both ends gives the first and last vessels their fair share of episodes.
         first = int(self.random.integers(-(count // 2), self.size - count // 2))
         first = min(max(first, 0), self.size - count)
-        stays = np.sort(self.best.stays[: self.size], order="start")[first : first + count]
+        stays = stays[first : first + count]
         zone = (
             int(stays["start"][0]) if first else 0,
             int(stays["end"].max()) if first + count < self.size else NEVER,
         )
-        moves = max(FEWEST_EPISODE_MOVES, int(count * self._between(T["lo"], T["hi"])))
-        self.episode = Episode(zone, moves, self._between(*T["rehot"]), progress)
+        moves = max(FEWEST_EPISODE_MOVES, int(count * self._between(*LATER_MOVES)))
+        self.episode = Episode(zone, moves, self._between(*REHEAT), progress)
 
     def _between(self, low: float, high: float) -> float:
         return low * (high / low) ** self.random.random()
@@ -128,4 +135,4 @@ class Team:
         one_stay = state["mean_stay"] * state["period_cost"]
         congestion = (self.best_cost - self.least_cost) / self.size
         scale = math.sqrt(one_stay * min(max(congestion, 0.05 * one_stay), 2 * one_stay))
-        return float(scale * self.episode.hot * (T["cold"] / self.episode.hot) ** min(1.0, share_done))
+        return float(scale * self.episode.hot * (COLD / self.episode.hot) ** min(1.0, share_done))

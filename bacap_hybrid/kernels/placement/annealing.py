@@ -20,7 +20,7 @@ def anneal(board: Board, search: Search, moves: int, temperature: float) -> None
     # Changing crane counts let a few vessels trade a little time; rigid stays need more room to be repacked.
     max_size = 7 if state.variable_cranes else 11
     first = last = 0
-    for number in range(moves if len(seeds) else 0):
+    for number in range(moves):
         if number % BURST_MOVES == 0:
             forget_nearby(state)
             first = below(state, len(seeds) + BURST_SEEDS - 1) - BURST_SEEDS + 1

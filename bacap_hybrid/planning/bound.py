@@ -1,0 +1,44 @@
+"""A lower bound on the cost of any plan."""
+
+from collections.abc import Callable
+
+from bacap_hybrid.mip.outcome import Effort
+from bacap_hybrid.planning.solve import DEFAULT_SECONDS, deadline_for
+from bacap_hybrid.problem.instance import Instance
+from bacap_hybrid.search.annealing import search
+from bacap_hybrid.search.bounding import Bounder
+from bacap_hybrid.search.hybrid import SECONDS_FOR_MIPS, find_any_plan
+from bacap_hybrid.search.run import Run
+from bacap_hybrid.support.clock import Deadline
+
+
+def lower_bound(
+    instance: Instance,
+    time_limit: float | Deadline = DEFAULT_SECONDS,
+    *,
+    callback: Callable[[float], object] | None = None,
+) -> float:
+    """A cost that no plan can beat, at any size; more time gives a higher one (models/bound.md).
+
+    `callback` is told the bound so far several times a second. Raises `InfeasibleError` if it turns out
+    that no plan exists.
+    """
+    deadline = deadline_for(time_limit, None)
+    sketch = Run(instance, deadline.share(0.1), iteration_limit=3000 * len(instance.vessels))
+    search(sketch)
+    if sketch.best is None:
+        find_any_plan(sketch, Effort(deadline.share(0.5)))
+    bounder = Bounder(instance, sketch.best)
+    next_report = 0.0
+
+    def report() -> bool:
+        nonlocal next_report
+        if callback is not None and deadline.elapsed >= next_report:
+            next_report = deadline.elapsed + 0.1
+            callback(bounder.value)
+        return False
+
+    bounder.adjust_prices(Effort(deadline, stop=report))
+    if deadline.remaining >= SECONDS_FOR_MIPS:
+        bounder.rule_out_costs(Effort(deadline, stop=report))
+    return min(bounder.value, sketch.best_score)
