@@ -1,4 +1,4 @@
-"""The default method against the nine baselines, with their own encoding and with random keys, in equal time."""
+"""In equal time, the default method against the nine baselines, direct and with random keys."""
 
 from bacap_hybrid import Design
 from bacap_hybrid.experiments.design import BASELINES
@@ -42,8 +42,9 @@ def report(study, size):
         for column, encoding in enumerate(ENCODINGS.values(), start=1):
             leads = [1 - figures[0] / figures[column] for figures in contests]
             lines.append(
-                f"- Under `{policy}`, against {encoding}: lower than all nine on {sum(lead > 0 for lead in leads)} of "
-                f"{len(leads)} cases. Its lead over the best of them is {min(leads):.1%} to {max(leads):.1%}.\n"
+                f"- Under `{policy}`, against {encoding}, the default is lower than all nine on "
+                f"{sum(lead > 0 for lead in leads)} of {len(leads)} cases. "
+                f"Its lead over the best of them is {min(leads):.1%} to {max(leads):.1%}.\n"
             )
     header = ["case"]
     for policy in DEFAULTS:

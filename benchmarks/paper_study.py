@@ -1,7 +1,7 @@
 """The paper's study, beside the paper's own figures.
 
-paper_results.csv holds the three result tables of Xu, Li and Luo, "Robust Metaheuristics under Uncertainty for
-Berth Allocation and Quay Crane Assignment: A Review".
+paper_results.csv holds the three result tables of Xu, Li and Luo, "Robust Metaheuristics under Uncertainty
+for Berth Allocation and Quay Crane Assignment: A Review".
 """
 
 import csv

@@ -48,9 +48,7 @@ def carry_out(design, options):
     )
     if study.failures:
         first = study.failures[0]
-        sys.exit(
-            f"{len(study.failures)} runs failed; the first is {first.method} on {first.problem}: {first.error}"
-        )
+        sys.exit(f"{len(study.failures)} runs failed, first {first.method} on {first.problem}: {first.error}")
     return study
 
 

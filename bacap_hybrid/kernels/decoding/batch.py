@@ -26,30 +26,36 @@ def decode_batch(board: Board, base: Stays, turns: Any, greedy: bool, plans: Sta
         forget_nearby(board.state)
         for turn in turns[row]:
             _remove(board, turn.vessel)
-        for turn in turns[row]:
-            _place(board, turn.vessel, turn.not_before, turn.max_cranes, turn.position)
-            vessel, stay = board.vessels[turn.vessel], board.stays[turn.vessel]
-            moved = stay.start > turn.not_before or abs(stay.position - turn.position) > EPSILON
-            # Such a wish is past the horizon or the last tide; the vessel may still fit elsewhere.
-            lost = stay.position == NOWHERE or stay.end > board.state.horizon
-            if lost or (greedy and moved and vessel.earliest_start < vessel.latest_start):
-                _remove(board, turn.vessel)
-        for turn in turns[row]:
-            if board.stays[turn.vessel].end == 0:
-                _place(board, turn.vessel, 0, board.state.cranes, math.nan)
+        for second_round in (False, True):
+            for turn in turns[row]:
+                if board.stays[turn.vessel].end == 0:
+                    _take_turn(board, turn, second_round)
+                    if not second_round and _must_try_again(board, turn, greedy):
+                        _remove(board, turn.vessel)
         for index in range(len(board.vessels)):
             copy_stay(board, index, current(board), Stays(plans.stays[row], plans.counts[row]))
 
 
 @subkernel
-def _place(board: Board, index: int, not_before: int, cranes: int, position: float) -> None:
-    state = board.state
-    not_before = max(not_before, board.vessels[index].earliest_start)
-    if not state.nearby_from <= not_before <= state.nearby_from + state.mean_stay:
-        forget_nearby(state)  # a short list of neighbours is quicker to search than to keep
+def _take_turn(board: Board, turn: Any, without_wishes: bool) -> None:
+    state, vessel = board.state, board.vessels[turn.vessel]
+    wish = Wish(max(turn.not_before, vessel.earliest_start), turn.max_cranes, turn.position, 0.0, 0.0)
+    if without_wishes:
+        wish = Wish(vessel.earliest_start, vessel.max_cranes, math.nan, 0.0, 0.0)
+    if not state.nearby_from <= wish.not_before <= state.nearby_from + state.mean_stay:
+        forget_nearby(state)  # a short list of neighbours is quicker to build anew than to search
     # Ties are broken by chance. Seeding it by vessel makes the plan depend on the wishes alone.
-    state.random = np.uint64(index + 1) * _GOLDEN
-    place(board, index, Wish(not_before, cranes, position, 0.0, 0.0), math.inf)
+    state.random = np.uint64(turn.vessel + 1) * _GOLDEN
+    place(board, turn.vessel, wish, math.inf)
+
+
+@subkernel
+def _must_try_again(board: Board, turn: Any, greedy: bool) -> bool:
+    vessel, stay = board.vessels[turn.vessel], board.stays[turn.vessel]
+    if stay.position == NOWHERE or stay.end > board.state.horizon:
+        return True  # its wish was past the horizon or the last tide
+    moved = stay.start > turn.not_before or abs(stay.position - turn.position) > EPSILON
+    return greedy and moved and vessel.earliest_start < vessel.latest_start
 
 
 @subkernel

@@ -136,7 +136,6 @@ class Evolution:
                 blame = judge.worst_excess(best) ** 2 if kind == "worst_scenario" else np.ones(len(best))
                 wishes = reinsertions(decoder, best, blame, count, self.random)
             if wishes is not None:
-                self.landscape.candidates += count
                 self.landscape.judged(decoder.decode(wishes, base=best))
         if self.run.best is not None and self.run.best is not before:
             self._welcome(self.landscape.genes_of(self.run.best))

@@ -140,6 +140,21 @@ def test_a_warm_start_joins_the_population(method):
     )
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_under_tsro_the_second_stage_decides_among_as_many_as_asked(method):
+    settings = {"mip_candidates": 3, "mip_scenarios": 1, "mip_windows": 1}
+    result = robustly(method, 3, strategy="tsro", settings=settings)
+    assert result.plan.robust["second_stage"]["candidates"] == 3
+    assert result.plan.robust["second_stage"]["mips_solved"] >= 3
+
+
+def test_mip_repairs_are_counted():
+    settings = {"feasibility": "mip", "interval": 1, "population": 2}
+    statistics = solve(load("cranes/s06a"), "ga", iterations=4, settings=settings).statistics
+    assert sum(statistics["mip_repairs"].values()) == 4
+    assert statistics["mip_repairs"]["solved"] > 0
+
+
 def test_a_stopping_rule_ends_the_run():
     result = solve(load("rules/tide"), "ga", iterations=1000, stop=Stop.stalled(iterations=7))
     assert result.iterations == result.history[-1].iteration + 7

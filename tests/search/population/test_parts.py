@@ -15,6 +15,7 @@ from bacap_hybrid.search.population.exploration import ParetoArchive, levy_steps
 from bacap_hybrid.search.population.feasibility import penalised
 from bacap_hybrid.search.population.genetic import Breeding, GeneticSettings
 from bacap_hybrid.search.population.landscape import Landscape
+from bacap_hybrid.search.population.mip_repair import repaired
 from bacap_hybrid.search.population.particle_swarm import Swarm, SwarmSettings
 from bacap_hybrid.search.population.population import Pace, roulette
 from bacap_hybrid.search.population.racing import heats, race
@@ -88,6 +89,14 @@ def test_decoding_pushes_a_clash_later_and_greedy_repair_takes_the_cheapest_gap(
     decoder = Decoder(QUEUE)
     assert decoder.decode(wishing([3, 4, 5])).stays["start"].tolist() == [[3, 5, 7]]
     assert decoder.decode(wishing([3, 4, 5]), greedy=True).stays["start"].tolist() == [[3, 0, 5]]
+
+
+def test_mip_repair_moves_one_vessel_where_decoding_moves_two(random):
+    # B wishes to lie in A's last period and in C's first. Of the gaps as near, that before A is cheaper.
+    decoder, wishes = Decoder(QUEUE), wishing([2, 3, 4])
+    assert decoder.decode(wishes).stays["start"].tolist() == [[2, 4, 6]]
+    schedule = repaired(Run(QUEUE), decoder, wishes, random)
+    assert [stay.start for stay in schedule] == [2, 0, 4]
 
 
 @pytest.mark.parametrize(("kind", "charge"), [("mean", 1.5), ("worst", 3), ("frequency", 1.25 * 2)])
