@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 from numpy.typing import NDArray
 
 from bacap_hybrid.experiments.store import StoredRun
@@ -50,6 +51,7 @@ def convergence_plots(study: Study, problems: Sequence[Problem]) -> Figure:
     for ax, (aim, methods) in zip(panels, aims.items(), strict=True):
         _draw_curves(ax, study, problems, methods)
         ax.set(xlabel="Seconds", ylabel="Search score / best found", xscale="log")
+        ax.xaxis.set(major_locator=LogLocator(subs=(1, 3)), major_formatter="{x:g}", minor_formatter="")
         ax.set_title(printable(aim), loc="left", **plain_style([aim]))
     return figure
 
@@ -57,9 +59,9 @@ def convergence_plots(study: Study, problems: Sequence[Problem]) -> Figure:
 def _draw_curves(ax: Axes, study: Study, problems: Sequence[Problem], methods: Sequence[str]) -> None:
     scaled: dict[str, list[tuple[StoredRun, float]]] = {method: [] for method in methods}
     for problem in problems:
-        runs = [run for one in methods for run in study.cells[problem].get(one, []) if run.history]
-        best = min((run.history[-1][2] for run in runs), default=0)
-        for run in runs:
+        rivals = [run for one in methods for run in study.cells[problem].get(one, []) if run.history]
+        best = min((run.history[-1][2] for run in rivals), default=0)
+        for run in rivals:
             scaled[run.method].append((run, best or 1))
     drawn = {method: runs for method, runs in scaled.items() if runs}
     for method, runs in drawn.items():

@@ -50,7 +50,7 @@ def comparison_tables(comparison: Comparison) -> tuple[Table, Table]:
         [[method, f"{rank:.2f}"] for method, rank in ranks],
     )
     rows = [
-        [*pair[:-1], (Bold if pair.holm_p_value < SIGNIFICANCE else str)(f"{pair.holm_p_value:.3g}")]
+        (*pair[:-1], (Bold if pair.holm_p_value < SIGNIFICANCE else str)(f"{pair.holm_p_value:.3g}"))
         for pair in pairs
     ]
     title = f"Wilcoxon signed-rank tests of {TITLES[measure]} (bold where Holm's p is below {SIGNIFICANCE})"

@@ -93,12 +93,18 @@ class Study:
         }
 
     def tables(self) -> Iterator[Table]:
-        """The paper's layout, cases down and methods across: a table for each size and measure."""
+        """Cases down and methods across. For each size, the paper's two measures and then the others."""
+        parts = [self.measures[:2], self.measures[2:]]
         for title, problems in self.groups().items():
-            for measure in self.measures:
-                rows = [[problem[0], *self._row(problem, measure)] for problem in problems]
-                caption = f"{title}: {TITLES[measure]} (mean ± deviation, best in bold)"
-                yield Table(caption, ["case", *self.methods], rows)
+            for measures in filter(None, parts):
+                rows = [
+                    [problem[0], TITLES[measure], *self._row(problem, measure)]
+                    for problem in problems
+                    for measure in measures
+                ]
+                shown = " and ".join(dict.fromkeys(TITLES[measure].split(",")[0] for measure in measures))
+                caption = f"{title}: {shown} (mean ± deviation, best in bold)"
+                yield Table(caption, ["case", "measure", *self.methods], rows, names=2)
 
     def groups(self) -> dict[str, list[tuple[str, int]]]:
         """The problems that are shown together: the cases of each size, and the instance files."""

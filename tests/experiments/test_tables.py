@@ -27,13 +27,14 @@ def study_of(values, cases=("C1",)):
 
 
 def test_the_best_is_the_lowest_port_time_and_the_highest_robustness():
-    port_time, robustness, *_ = study_of({"a": [1, 2, 3], "b": [4, 6, 8]}).tables()
-    assert port_time.markdown().splitlines() == [
-        "| case | a | b |",
-        "| --- | --: | --: |",
-        "| C1 | **2.00 ± 1.00** | 6.00 ± 2.00 |",
+    table, _ = study_of({"a": [1, 2, 3], "b": [4, 6, 8]}).tables()
+    assert table.markdown().splitlines() == [
+        "| case | measure | a | b |",
+        "| --- | --- | --: | --: |",
+        "| C1 | port time | **2.00 ± 1.00** | 6.00 ± 2.00 |",
+        "| C1 | robustness | 2.00 ± 1.00 | **6.00 ± 2.00** |",
     ]
-    assert r"C1 & 2.00 $\pm$ 1.00 & \textbf{6.00 $\pm$ 2.00} \\" in robustness.latex().splitlines()
+    assert r"C1 & robustness & 2.00 $\pm$ 1.00 & \textbf{6.00 $\pm$ 2.00} \\" in table.latex().splitlines()
 
 
 def test_one_run_has_no_deviation():
