@@ -13,7 +13,7 @@ from bacap_hybrid.problem.vessel import Vessel
 
 def shift(vessel: Vessel, before: Stay, after: Stay) -> float:
     """How far a vessel has moved: a period in time counts as much as its own length along the quay."""
-    in_time = (abs(after.start - before.start) + abs(after.end - before.end)) / 2
+    in_time = max(abs(after.start - before.start), abs(after.end - before.end))
     return in_time + abs(after.position - before.position) / vessel.length
 
 
@@ -57,10 +57,11 @@ def nearest_stay(occupancy: Occupancy, index: int, wish: Stay | None, effort: Ef
     def rank(stay: Stay) -> tuple[float, float]:
         return round(shift(vessel, wish, stay), 9) if wish else 0, vessel.cost(*stay[:3])
 
-    best, shortest = None, instance.shortest_stay(vessel)
+    best: Stay | None = None
+    shortest = instance.shortest_stay(vessel)
     for tried, start in enumerate(_starts(occupancy, index, wish), 1):
         if wish:
-            hope = (abs(start - wish.start) / 2, 0.0)
+            hope = (abs(start - wish.start), 0.0)
         else:
             waiting = vessel.wait_cost * (start - earliest_start(instance, vessel))
             hope = (0, least_cost(instance, vessel, start + shortest) + waiting)

@@ -64,7 +64,9 @@ class BerthModel:
     @property
     def size(self) -> ModelSize:
         variables = list(self.pyomo.component_data_objects(pyo.Var))
-        return ModelSize(len(variables), sum(var.is_integer() for var in variables), self.pyomo.nconstraints())
+        return ModelSize(
+            len(variables), sum(var.is_integer() for var in variables), self.pyomo.nconstraints()
+        )
 
     def lp_bound(self) -> float:
         """The optimum of the linear relaxation; infinite if even that is infeasible."""
@@ -123,7 +125,9 @@ class BerthModel:
             return math.inf
         if objective is None or not objective.active or objective.expr is not self._cost:
             return None
-        extra = (least_cost(instance, v, self.horizon + 1) - least_cost(instance, v) for v in instance.vessels)
+        extra = (
+            least_cost(instance, v, self.horizon + 1) - least_cost(instance, v) for v in instance.vessels
+        )
         return sum(least_cost(instance, vessel) for vessel in instance.vessels) + min(extra)
 
     def _check_indices(self) -> None:

@@ -56,6 +56,8 @@ class Operator:
 
 def default_operators(instance: Instance) -> list[Operator]:
     """New operators for the neighbourhoods that can lower this instance's cost."""
-    priced = any(vessel.position_cost and vessel.preferred_position is not None for vessel in instance.vessels)
+    priced = any(
+        vessel.position_cost and vessel.preferred_position is not None for vessel in instance.vessels
+    )
     useful = {"positions_only": priced, "cranes_only": bool(instance.cranes)}
     return [Operator(name) for name in BUILT_IN if useful.get(name, True)]

@@ -49,9 +49,7 @@ def require_buildable(scope: Scope, deadline: Deadline, model: str = "compact") 
     advice = f"{instead} for a plan, and `bacap bound` for a bound"
     size = f"the {model} model of {len(scope.movable):,} vessels would have about {rows:,} constraints"
     if rows > (most := min(limits.MODEL_ROWS, _memory() // _BYTES_PER_ROW)):
-        raise ModelTooLargeError(
-            f"{size}, and there is memory for {most:,}. Use {advice}"
-        )
+        raise ModelTooLargeError(f"{size}, and there is memory for {most:,}. Use {advice}")
     if rows > _ROWS_PER_SECOND * (deadline.remaining + 1.5):
         raise ModelTooLargeError(
             f"{size}, too many to build in the time allowed. Allow over {rows // _ROWS_PER_SECOND + 3} s, "

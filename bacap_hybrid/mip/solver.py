@@ -7,6 +7,7 @@ swallows Ctrl-C and passes on only part of a warm start.
 import math
 import threading
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import highspy
@@ -45,7 +46,13 @@ def solve_model(
     if effort.deadline.expired:
         return Outcome("unknown")
     if solver != "highs":
-        return solve_with(solver, model, effort, options or {}, cutoff)
+        outcome = solve_with(solver, model, effort, options or {}, cutoff)
+        with suppress(InputError):  # HiGHS can't tidy the solution of a model that isn't linear
+            if outcome.found:
+                matrix = matrix_of(model)
+                values = np.array([var.value for var in matrix.variables], float)
+                outcome = _made_exact(outcome, values, matrix, matrix.integer)
+        return outcome
     matrix = matrix_of(model)
     if not matrix.variables:
         holds = np.all(matrix.row_lower <= 1e-7) and np.all(matrix.row_upper >= -1e-7)
@@ -62,12 +69,13 @@ def solve_model(
             _pass_start(highs, matrix)
         interrupted = _run(highs, effort)
         outcome = _within(_outcome(highs, integer.any()), cutoff)
-        if outcome.found and not _store_solution(highs, matrix, integer):
-            outcome = Outcome("unknown", None, outcome.bound, outcome.nodes)
-        elif not interrupted:
-            break
+        claimed = outcome
+        if outcome.found:
+            outcome = _made_exact(outcome, np.array(highs.getSolution().col_value), matrix, integer)
         if interrupted:
             raise SolverInterrupted(outcome)
+        if outcome.status == claimed.status or effort.spent:
+            break
     return outcome
 
 
@@ -159,17 +167,24 @@ def _within(outcome: Outcome, cutoff: float | None) -> Outcome:
     )
 
 
-def _store_solution(highs: Any, matrix: Matrix, integer: np.ndarray) -> bool:
-    """Round the whole numbers and solve again for the rest, which then lie exactly on their limits."""
-    values = np.array(highs.getSolution().col_value)
+def _made_exact(outcome: Outcome, values: np.ndarray, matrix: Matrix, integer: np.ndarray) -> Outcome:
+    """Round the whole numbers, solve again for the rest, and store the solution in the variables.
+
+    If that fails or costs more than noise, the solver leaned on its tolerance, and its claim is withdrawn.
+    """
+    values[integer] = np.round(values[integer])
     if integer.any() and not integer.all():
-        columns, whole = np.flatnonzero(integer).astype(np.int32), np.round(values[integer])
+        columns = np.flatnonzero(integer).astype(np.int32)
         exact = _load(matrix, np.zeros_like(integer), {})
-        exact.changeColsBounds(len(columns), columns, whole, whole)
+        exact.changeColsBounds(len(columns), columns, values[integer], values[integer])
         _run(exact, Effort())
         if exact.getModelStatus() != _Status.kOptimal:
-            return False
+            return Outcome("unknown", None, outcome.bound, outcome.nodes)
         values = np.array(exact.getSolution().col_value)
     for var, value, is_whole in zip(matrix.variables, values.tolist(), integer.tolist(), strict=True):
         var.set_value(round(value) if is_whole else value, skip_validation=True)
-    return True
+    objective = float(matrix.costs @ values + matrix.offset)
+    noise = 2e-6 * (1 + np.abs(matrix.costs[~integer]).sum()) + 1e-9 * abs(objective)
+    if outcome.status == "optimal" and objective <= (outcome.objective or 0) + noise:
+        return Outcome("optimal", objective, objective, outcome.nodes)
+    return Outcome("feasible", objective, outcome.bound, outcome.nodes)

@@ -17,7 +17,7 @@ _SIDE_EFFECTS = ("crane_shared", "crane_order", "duplicate")
 
 @dataclass(frozen=True)
 class Change:
-    """A vessel is "moved" in place or time, "recraned" to other crane counts, or "renumbered" to other cranes."""
+    """A vessel is moved in place or time, recraned to other crane counts, or renumbered to other cranes."""
 
     vessel: str
     kind: Kind
@@ -39,7 +39,9 @@ class Change:
             for name in ("position", "start", "end")
             if getattr(before, name) != getattr(after, name)
         ]
-        return ", ".join(moves) or ("other crane counts" if self.kind == "recraned" else "other cranes, as many")
+        return ", ".join(moves) or (
+            "other crane counts" if self.kind == "recraned" else "other cranes, as many"
+        )
 
 
 def changes_between(broken: Plan, mended: Plan, violations: Sequence[Violation]) -> Iterator[Change]:

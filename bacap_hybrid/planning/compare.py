@@ -52,7 +52,9 @@ def compare(
     """
     seed_list = _checked_seeds(seeds, time_limit, iterations, workers)
     proof_time = checked_number(proof_time, positive=True, name="the proof time")
-    contenders = _contenders(methods, {"time_limit": time_limit, "iterations": iterations, "workers": workers})
+    contenders = _contenders(
+        methods, {"time_limit": time_limit, "iterations": iterations, "workers": workers}
+    )
     named = _named(instances, read)
     trials: list[Trial] = []
     references: dict[str, Reference] = {}
@@ -64,7 +66,9 @@ def compare(
                     progress((done + turn / (len(contenders) + 1)) / len(named), f"{name}: {entrant.name}")
                 for seed, attempt in entrant.attempts(instance, [Path(name).name, instance.name], seed_list):
                     results.append(_trial(instance, name, entrant, seed, attempt))
-            references[name] = _reference(instance, [plan for _, plan in results if plan], proof_time, workers)
+            references[name] = _reference(
+                instance, [plan for _, plan in results if plan], proof_time, workers
+            )
             trials += [trial for trial, _ in results]
     except KeyboardInterrupt:
         raise ComparisonInterrupted(Comparison(tuple(trials), references)) from None
@@ -75,7 +79,9 @@ def instance_files(paths: Iterable[PathLike]) -> list[Path]:
     """A folder stands for its .json and .dat files."""
     files = []
     for path in map(Path, paths):
-        inside = sorted(p for p in path.iterdir() if p.suffix in (".json", ".dat")) if path.is_dir() else [path]
+        inside = (
+            sorted(p for p in path.iterdir() if p.suffix in (".json", ".dat")) if path.is_dir() else [path]
+        )
         if not inside:
             raise InputError(f"{path}: the folder holds no .json or .dat file")
         files += inside

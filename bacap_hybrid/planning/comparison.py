@@ -52,7 +52,7 @@ class Comparison:
     references: dict[str, Reference]
 
     def table(self) -> list[dict[str, Any]]:
-        """A row for each instance and method. A hit is a run that meets the optimum, or else the best known."""
+        """A row for each instance and method. A hit meets the optimum, or else the best plan known."""
         rows = []
         for (instance, method), trials in _grouped(self.trials, lambda t: (t.instance, t.method)).items():
             reference = self.references[instance]
@@ -81,7 +81,9 @@ class Comparison:
             {"method": method, **self._figures(trials)}
             for method, trials in _grouped(counted, lambda trial: trial.method).items()
         ]
-        return sorted(rows, key=lambda row: (-row["feasible"] / row["runs"], row["gap"] or 0, -row["hit_rate"]))
+        return sorted(
+            rows, key=lambda row: (-row["feasible"] / row["runs"], row["gap"] or 0, -row["hit_rate"])
+        )
 
     def to_dict(self) -> dict[str, Any]:
         return {"table": self.table(), "ranking": self.ranking(), "trials": list(map(asdict, self.trials))}

@@ -80,7 +80,9 @@ def _by_calling(
     return ((seed, partial(plan, seed=seed)) for seed in seeds)
 
 
-def _from_folder(folder: Path, instance: Instance, names: Sequence[str], _: Sequence[int]) -> Iterator[Attempt]:
+def _from_folder(
+    folder: Path, instance: Instance, names: Sequence[str], _: Sequence[int]
+) -> Iterator[Attempt]:
     """NAME.json, or NAME.anything.json for each of several runs; spreadsheets likewise."""
 
     def missing() -> Plan:
@@ -93,4 +95,5 @@ def _from_folder(folder: Path, instance: Instance, names: Sequence[str], _: Sequ
         and any(path.name.startswith(f"{name}.") for name in names)
         and not path.stem.endswith(".cranes")
     ]
-    return iter([(None, partial(read_plan, path, instance)) for path in files] or [(None, missing)])
+    attempts: list[Attempt] = [(None, partial(read_plan, path, instance)) for path in files]
+    return iter(attempts or [(None, missing)])

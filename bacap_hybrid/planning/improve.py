@@ -52,5 +52,11 @@ def improve(
                 run.offer(better)
 
     return solve(
-        instance, mip_neighbourhoods, time_limit=time_limit, iterations=iterations, seed=seed, workers=1, initial=plan
+        instance,
+        mip_neighbourhoods,
+        time_limit=time_limit,
+        iterations=iterations,
+        seed=seed,
+        workers=1,
+        initial=plan,
     )

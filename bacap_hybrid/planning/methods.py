@@ -29,5 +29,5 @@ def find_method(method: str | Method) -> Method:
         raise InputError(f"method {method!r} can't be imported: {error}") from None
 
 
-def name_of(method: str | Method) -> str:
+def name_of(method: object) -> str:
     return method if isinstance(method, str) else getattr(method, "__name__", type(method).__name__)

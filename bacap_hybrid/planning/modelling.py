@@ -48,7 +48,9 @@ def _default_horizon(instance: Instance, model: str) -> int:
     safe = safe_horizon(instance, vessels)
     if model == "compact":
         first = min(vessel.arrival for vessel in instance.vessels)
-        for horizon in (safe + 48, 2 * safe - first, safe) if instance.horizon is None else (instance.horizon,):
+        for horizon in (
+            (safe + 48, 2 * safe - first, safe) if instance.horizon is None else (instance.horizon,)
+        ):
             if estimated_rows(_scope(instance, horizon)) <= _SMALL_ROWS:
                 return horizon
     greedy = Occupancy(instance, {})

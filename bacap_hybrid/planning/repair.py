@@ -78,7 +78,9 @@ def repair(
 class RepairOperator:
     """A repair to call again and again, from a search of your own. It keeps `statistics`."""
 
-    def __init__(self, method: str | Mender = "mip", time_limit: float | None = 1, nodes: int | None = None) -> None:
+    def __init__(
+        self, method: str | Mender = "mip", time_limit: float | None = 1, nodes: int | None = None
+    ) -> None:
         self.name = name_of(method)
         self.statistics = OperatorStatistics()
         self._repair = partial(repair, method=method, time_limit=time_limit, nodes=nodes)
@@ -101,7 +103,9 @@ def _visits(instance: Instance, plan: Plan) -> dict[int, Visit]:
 
 def _stays(instance: Instance, plan: Plan) -> dict[int, Stay]:
     return {
-        index: Stay(*stay_of(visit)[:3], tuple(len(set(cranes)) for cranes in visit.cranes if instance.cranes))
+        index: Stay(
+            *stay_of(visit)[:3], tuple(len(set(cranes)) for cranes in visit.cranes if instance.cranes)
+        )
         for index, visit in _visits(instance, plan).items()
     }
 
@@ -118,7 +122,12 @@ def _mend(instance: Instance, stays: Stays, method: str | Mender, effort: Effort
 
 
 def _finished(
-    instance: Instance, broken: Plan, violations: list[Violation], method: str | Mender, effort: Effort, mended: Mended
+    instance: Instance,
+    broken: Plan,
+    violations: list[Violation],
+    method: str | Mender,
+    effort: Effort,
+    mended: Mended,
 ) -> Repair:
     if mended.schedule is None:
         advice = "Allow more time" if method == "mip" else "Try the mip method"
@@ -150,6 +159,8 @@ def _plan_of(instance: Instance, broken: Plan, schedule: Schedule, effort: Effor
     same = {index for index, stay in before.items() if stay == schedule[index]}
     numbers = renumber(instance, schedule, old, same, cover)
     visits = zip(plan.vessels, schedule, numbers, strict=True)
-    plan = plan.replace(vessels=[v.replace(position=stay.position, cranes=cranes) for v, stay, cranes in visits])
+    plan = plan.replace(
+        vessels=[v.replace(position=stay.position, cranes=cranes) for v, stay, cranes in visits]
+    )
     require_feasible(instance, plan)
     return plan

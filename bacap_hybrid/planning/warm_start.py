@@ -19,7 +19,10 @@ def warm_start(run: Run, initial: Plan) -> None:
     if violations := check(run.instance, initial):
         from bacap_hybrid.planning.repair import repair
 
-        notes, fault = run.statistics.setdefault("notes", []), f"The initial plan was broken ({violations[0]})"
+        notes, fault = (
+            run.statistics.setdefault("notes", []),
+            f"The initial plan was broken ({violations[0]})",
+        )
         nodes = None if run.deadline.limited else _REPAIR_NODES
         try:
             mended = repair(run.instance, initial, time_limit=run.deadline.share(_REPAIR_SHARE), nodes=nodes)

@@ -42,4 +42,6 @@ def command(
         f"The {model} model is in {output}: {size.variables:,} variables ({size.integers:,} whole) "
         f"and {size.constraints:,} constraints."
     )
-    say(f"It holds every plan that ends by period {built.horizon}; if any plan exists, a best one is among them.")
+    say(
+        f"It holds every plan that ends by period {built.horizon}, and so a best one if any exists."
+    )

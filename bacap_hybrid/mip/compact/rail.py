@@ -26,8 +26,8 @@ def keep_crane_gap(
         overrun = hulls[left].limits[1] + hulls[left].length + gap - hulls[right].limits[0]
         for period in periods if overrun > 0 else ():
             after = spots[left, period] + gap * timings[left].cranes[period]
-            key = (form.ids[left], form.ids[right], period)
-            form.require("crane_gap", key, after <= spots[right, period] + overrun * (1 - chosen))
+            pair = (form.ids[left], form.ids[right], period)
+            form.require("crane_gap", pair, after <= spots[right, period] + overrun * (1 - chosen))
 
 
 def keep_crane_order(form: Formulation, timings: Timings, neighbours: list[Neighbours]) -> None:

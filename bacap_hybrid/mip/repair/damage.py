@@ -9,6 +9,7 @@ from bacap_hybrid.mip.windows import cost_of, earliest_start
 from bacap_hybrid.problem.instance import Instance
 from bacap_hybrid.problem.occupancy import Occupancy, Stays, valid_alone
 from bacap_hybrid.problem.schedule import Schedule, Stay
+from bacap_hybrid.problem.vessel import Vessel
 from bacap_hybrid.support import limits
 
 
@@ -62,27 +63,35 @@ class Damage:
         return Distance(changed, round(moved, 7), round(cost_of(self.instance, stays), 7))
 
     def span(self, index: int) -> tuple[int, int]:
-        """When the vessel would like to be at berth."""
-        vessel = self.instance.vessels[index]
-        start = self.wishes[index].start if index in self.wishes else earliest_start(self.instance, vessel)
-        end = self.wishes[index].end if index in self.wishes else 0
-        return start, max(end, start + self.instance.shortest_stay(vessel))
+        """When the vessel would like to be at berth, as far as its arrival and pin allow."""
+        instance, vessel = self.instance, self.instance.vessels[index]
+        start, periods = earliest_start(instance, vessel), instance.shortest_stay(vessel)
+        if wish := self.wishes.get(index):
+            periods = max(periods, wish.end - wish.start)
+            if vessel.pinned.start is None:
+                start = max(start, min(wish.start, _last_end(instance, vessel, periods) - periods))
+        return start, start + periods
 
 
 def _within_reach(instance: Instance, index: int, stay: Stay) -> Stay:
-    """Cut off the part of a shift that every repair has to make, since it can't tell them apart."""
-    vessel = instance.vessels[index]
-    (low, high), first = instance.position_range(vessel), earliest_start(instance, vessel)
-    shortest, last = instance.shortest_stay(vessel), instance.horizon or 10**9
+    """Cut off a part of the shift that every repair has to make, so that absurd numbers do no harm."""
+    vessel, periods = instance.vessels[index], stay.end - stay.start
+    if not 0 < periods <= 2 * limits.STAY_PERIODS:
+        periods = instance.shortest_stay(vessel)
+    start = max(
+        earliest_start(instance, vessel) - periods, min(stay.start, _last_end(instance, vessel, periods))
+    )
+    low, high = instance.position_range(vessel)
+    return Stay(min(max(stay.position, low), high), start, start + periods, stay.cranes)
+
+
+def _last_end(instance: Instance, vessel: Vessel, periods: int) -> int:
+    """When the vessel has left at the latest, if it stays for `periods` or as long as its work takes."""
+    starts = [10**9 if vessel.pinned.start is None else vessel.pinned.start]
     if vessel.tidal and instance.tide_windows and not instance.tide_cycle:
-        last_start = min(last - shortest, instance.tides.windows[-1][1])
-    else:
-        last_start = last - shortest
-    start = first if vessel.pinned.start is not None else max(first, min(stay.start, last_start))
-    end = max(first + shortest, min(stay.end, last))
-    if not 0 < end - start <= 2 * limits.STAY_PERIODS:
-        end = start + shortest
-    return Stay(min(max(stay.position, low), high), start, end, stay.cranes)
+        starts.append(instance.tides.windows[-1][1])
+    end = min(starts) + max(periods, instance.longest_stay(vessel))
+    return end if instance.horizon is None else min(end, instance.horizon)
 
 
 def greedy_cover(sets: Iterable[Collection[int]]) -> set[int]:

@@ -61,12 +61,17 @@ class RepairModel(Compact):
             self.require("keeps_ends", (name, period), timing.at_berth.get(period, 0) <= changed)
         # An unchanged vessel is given back its own counts, and fewer cranes are never in the way.
         for period, count in enumerate(stay.cranes, stay.start):
-            self.require("keeps_cranes", (name, period), timing.cranes.get(period, 0) >= count * (1 - changed))
+            self.require(
+                "keeps_cranes", (name, period), timing.cranes.get(period, 0) >= count * (1 - changed)
+            )
         for side, moved in (("left", hull.leftward), ("right", hull.rightward)):
             self.require("keeps_position", (name, side), moved <= moved.ub * changed)
         return changed
 
     def _shift(self, index: int) -> Any:
         wish, hull = self._damage.wishes[index], self.hulls[index]
-        in_time = self.timings[index].price(lambda t: abs(t - wish.start) / 2, lambda t: abs(t - wish.end) / 2)
+        name, timing = self.ids[index], self.timings[index]
+        in_time = self.number("time_shift", name, 0, None)
+        self.require("start_shift", name, in_time >= timing.price(lambda t: abs(t - wish.start), lambda t: 0))
+        self.require("end_shift", name, in_time >= timing.price(lambda t: 0, lambda t: abs(t - wish.end)))
         return in_time + (hull.leftward + hull.rightward) / hull.length

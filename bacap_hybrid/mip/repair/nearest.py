@@ -103,7 +103,7 @@ class _Repair:
         return self._solve(windows, others, known, effort, count_is_least=True)
 
     def _improve_all(self) -> bool:
-        """More vessels have changed than the conflicts explain. Only the whole model can tell if they must."""
+        """More vessels changed than the conflicts explain; only the whole model can tell if they must."""
         everyone, known = range(len(self.instance.vessels)), self.damage.distance(self.occupancy.stays)
         stays, proven = self._solve(windows_near(self.damage, everyone), {}, known, self.effort.share(0.7))
         self.occupancy.exchange(stays or {})

@@ -26,7 +26,7 @@ class _Job(NamedTuple):
 def renumber(
     instance: Instance, schedule: Schedule, old: Numbers, keep: set[int], cover: Callable[[Pairs], set[int]]
 ) -> list[tuple[Cranes, ...]]:
-    """`keep` are the vessels whose stays are unchanged. `cover` picks a vessel from each pair that clashes."""
+    """`keep` are the vessels whose stays are unchanged. `cover` picks one of each pair that clashes."""
     if instance.cranes is None or not keep:
         return number_cranes(instance, schedule)
     jobs = _jobs(instance, schedule, old)
@@ -49,7 +49,11 @@ def _jobs(instance: Instance, schedule: Schedule, old: Numbers) -> list[_Job]:
         for offset in range(0, stay.end - stay.start, length):
             periods = range(stay.start + offset, stay.start + offset + length)
             had = before[min(offset, len(before) - 1)]
-            jobs.append(_Job(index, periods, stay.cranes[offset], instance.cranes_up(periods.start, periods.stop), had))
+            jobs.append(
+                _Job(
+                    index, periods, stay.cranes[offset], instance.cranes_up(periods.start, periods.stop), had
+                )
+            )
     return jobs
 
 
@@ -83,7 +87,9 @@ def _hand_out(instance: Instance, jobs: list[_Job], kept: set[int]) -> dict[int,
     for job in reversed(jobs):
         limit = min(lowest[period] for period in job.periods)
         rooms.append([crane for crane in job.working if crane < limit])
-        lowest.update(dict.fromkeys(job.periods, min(job.had) if job.vessel in kept else rooms[-1][-job.size]))
+        lowest.update(
+            dict.fromkeys(job.periods, min(job.had) if job.vessel in kept else rooms[-1][-job.size])
+        )
     highest: defaultdict[int, int] = defaultdict(int)
     numbers: defaultdict[int, list[Cranes]] = defaultdict(list)
     for job, room in zip(jobs, reversed(rooms), strict=True):

@@ -12,10 +12,12 @@ from bacap_hybrid.problem.occupancy import Stays
 def windows_near(damage: Damage, vessels: Collection[int], margin: int | None = None) -> dict[int, Window]:
     """Within `margin` periods of where each would like to be; with none, wide enough for any repair."""
     last_wish = max(damage.span(index)[1] for index in range(len(damage.instance.vessels)))
-    windows = full_windows(damage.instance, sorted(vessels), safe_horizon(damage.instance, vessels, last_wish))
+    windows = full_windows(
+        damage.instance, sorted(vessels), safe_horizon(damage.instance, vessels, last_wish)
+    )
     if margin is None:
         return windows
-    return {index: _around(damage, index, window, margin, margin) for index, window in windows.items()}
+    return {index: _around(window, damage.span(index), margin) for index, window in windows.items()}
 
 
 def windows_no_further(
@@ -29,14 +31,10 @@ def windows_no_further(
     windows = windows_within(instance, sorted(vessels), horizon, math.inf if known.shift else known.cost)
     for index, window in full_windows(instance, sorted(set(vessels) & set(damage.wishes)), horizon).items():
         wish = damage.wishes[index]
-        # Ending later gains nothing unless the stay is too short, so the start moves nearly as far as the end.
-        growth = max(0, instance.longest_stay(instance.vessels[index]) - (wish.end - wish.start))
-        later = min(2 * known.shift, known.shift + growth / 2)
-        windows[index] = _around(damage, index, window, int(2 * known.shift + 1e-6), int(later + 1e-6))
+        windows[index] = _around(window, (wish.start, wish.end), int(known.shift + 1e-6))
     return windows
 
 
-def _around(damage: Damage, index: int, window: Window, sooner: int, later: int) -> Window:
-    start, end = damage.span(index)
-    first = max(window.first, start - sooner)
-    return window._replace(first=first, end=max(first, min(window.end, end + later)))
+def _around(window: Window, span: tuple[int, int], margin: int) -> Window:
+    first = max(window.first, span[0] - margin)
+    return window._replace(first=first, end=max(first, min(window.end, span[1] + margin)))
