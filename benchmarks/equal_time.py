@@ -10,14 +10,20 @@ ENCODINGS = {"direct": "direct", "random_keys": "random keys"}
 DEFAULTS = {"hold": "default-ERO", "dispatch": "default-TSRO"}
 
 
-def methods():
+def methods(samples):
     for name in DEFAULTS.values():
         yield {"name": name, "method": "hybrid", "strategy": name.split("-")[1].lower()}
     for encoding in ENCODINGS:
         for name in BASELINES:
             method, strategy = name.lower().split("-")
             settings = {"representation": encoding, "generations": 0}
-            yield {"name": f"{name} {encoding}", "method": method, "strategy": strategy, "settings": settings}
+            yield {
+                "name": f"{name} {encoding}",
+                "method": method,
+                "strategy": strategy,
+                "settings": settings,
+                "samples": samples,
+            }
 
 
 def contest(cell, policy):
@@ -49,10 +55,11 @@ def report(study, size):
     header = ["case"]
     for policy in DEFAULTS:
         header += [f"{policy}: default", *(f"best {encoding}" for encoding in ENCODINGS.values())]
-    design = study.design
+    design, shared = study.design, study.design.methods[-1].samples
+    more = f" ({design.samples} for the default method)" * (design.samples > shared)
     return (
         f"{size} vessels, {extent(cells)}, {design.time_limit:g} s a run on one core, "
-        f"{design.samples} search scenarios and {design.fresh_samples} fresh ones.\n\n"
+        f"{shared} search scenarios{more} and {design.fresh_samples} fresh ones.\n\n"
         f"{Table('', header, rows).markdown()}\n{''.join(lines)}"
     )
 
@@ -64,14 +71,15 @@ def main():
     parser.add_argument("--cases", nargs="+", default="all")
     parser.add_argument("--seconds", type=float, default=1, help="for every run (1)")
     parser.add_argument("--samples", type=int, default=10, help="search scenarios, the same for all (10)")
+    parser.add_argument("--default-samples", type=int, default=0, help="more of them for the default method")
     options = parser.parse_args()
     design = Design(
         cases=["C13"] if options.quick else options.cases,
         sizes=options.sizes,
         runs=options.runs,
-        methods=list(methods()),
+        methods=list(methods(options.samples)),
         time_limit=0.3 if options.quick else options.seconds,
-        samples=options.samples,
+        samples=max(options.samples, options.default_samples),
         fresh_samples=300,
     )
     study = carry_out(design, options)

@@ -40,6 +40,8 @@ class Contender(Record):
     strategy: Literal["ero", "mmro", "tsro"] | None = None
     criterion: Label | None = None
     settings: dict[str, Any] = Field(default_factory=dict)
+    #: It searches on only the first so many of the design's scenarios.
+    samples: Samples | None = None
     #: Either of these replaces both of the design's limits.
     time_limit: Seconds | None = None
     iterations: Count | None = None
@@ -122,6 +124,10 @@ class Design(Record):
         for contender in self.methods:
             if (contender.strategy or contender.criterion) and not self.uncertain:
                 raise InputError(f"method {contender.label!r} plans for uncertainty, but none is given")
+            if (contender.samples or 0) > self.samples:
+                raise InputError(
+                    f"method {contender.label!r} asks for more than the design's {self.samples} samples"
+                )
         return self
 
 

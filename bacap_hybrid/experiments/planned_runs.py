@@ -122,6 +122,7 @@ def _method_recipe(design: Design, contender: Contender) -> dict[str, Any]:
         "strategy": contender.strategy,
         "criterion": contender.criterion,
         "settings": contender.settings,
+        "samples_used": contender.samples,
         "time_limit": limited.time_limit,
         "iterations": limited.iterations,
     }

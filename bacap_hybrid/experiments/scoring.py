@@ -47,7 +47,8 @@ def _results(trial: Trial) -> dict[str, Any]:
     problem, contender, recipe = trial.problem, trial.contender, trial.recipe
     robust: dict[str, Any] = {}
     if contender.strategy or contender.criterion:
-        robust = {"uncertainty": _scenarios_of(problem)[0], "fresh_samples": 0}
+        search = _scenarios_of(problem)[0].take(range(contender.samples or recipe["samples"]))
+        robust = {"uncertainty": search, "fresh_samples": 0}
         robust |= {key: recipe[key] for key in ("strategy", "criterion") if recipe[key]}
     if isinstance(contender.method, str) and contender.method in BUILT_IN:
         _warm_up(contender.method, contender.strategy)

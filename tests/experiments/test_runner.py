@@ -72,6 +72,14 @@ def test_methods_search_on_the_cases_scenarios_and_are_scored_on_fresh_ones(tmp_
         assert [run.measures[name] for name in names] == pytest.approx(expected)
 
 
+def test_a_method_may_use_only_the_first_scenarios(tmp_path):
+    methods = [{"method": "ga", "strategy": "ero", "samples": 2}]
+    design = Design(cases=["C14"], sizes=[8], methods=methods, runs=1, iterations=1)
+    [run] = run_experiment(design, tmp_path, workers=1).runs
+    plan, first = stored_plan(tmp_path, run), generate_scenarios("C14", 8, samples=2)
+    assert run.history[-1][2] == pytest.approx(evaluate(generate_instance("C14", 8), plan, first).cost)
+
+
 def test_a_scenarios_file_is_split_between_search_and_scoring(tmp_path):
     instance, scenarios = generate_instance("C13", 6), generate_scenarios("C13", 6, samples=5)
     write_instance(instance, tmp_path / "six.json")
