@@ -2,8 +2,10 @@
 
 import json
 import platform
+import sys
 import threading
-from contextlib import suppress
+import traceback
+from contextlib import redirect_stdout, suppress
 from datetime import UTC, datetime
 from functools import cache
 from importlib.metadata import version
@@ -32,14 +34,15 @@ _scenarios: dict[str, tuple[Scenarios, Simulator]] = {}
 
 
 def carry_out(trial: Trial) -> StoredRun:
-    """Whatever a method does wrong becomes the run's `error`."""
-    with _ONE_AT_A_TIME:
+    """Whatever a method does wrong becomes the run's `error`; what it prints stays out of the results."""
+    with _ONE_AT_A_TIME, redirect_stdout(sys.stderr):
         try:
             return _stored(trial, **_results(trial))
         except BacapError as error:
             return _stored(trial, error=str(error))
         except (Exception, SystemExit) as error:
-            return _stored(trial, error=f"{type(error).__name__}: {error}")
+            details = {"traceback": traceback.format_exc()}
+            return _stored(trial, error=f"{type(error).__name__}: {error}", statistics=details)
 
 
 def _results(trial: Trial) -> dict[str, Any]:
