@@ -4,6 +4,7 @@ A backend takes a function and its tasks, starts the tasks in order, and yields 
 ends. A task whose process dies again and again yields a `Lost`. Closing the generator ends all work.
 """
 
+import logging
 import os
 import signal
 import threading
@@ -99,6 +100,9 @@ def on_cluster(function: Callable[[Task], Any], tasks: Iterable[Task], address: 
             running[future] = task
             finished.add(future)
 
+    log = logging.getLogger("distributed.client")
+    level = log.level
+    log.setLevel(logging.CRITICAL)  # it logs tracebacks of a lost connection, which is reported below
     try:
         top_up()
         for future in finished:
@@ -114,6 +118,7 @@ def on_cluster(function: Callable[[Task], Any], tasks: Iterable[Task], address: 
         ) from None
     finally:
         client.close()
+        log.setLevel(level)
 
 
 class _Call:
