@@ -7,7 +7,7 @@ from bacap_hybrid.planning.solve import DEFAULT_SECONDS, deadline_for
 from bacap_hybrid.problem.instance import Instance
 from bacap_hybrid.search.annealing import search
 from bacap_hybrid.search.bounding import Bounder
-from bacap_hybrid.search.hybrid import SECONDS_FOR_MIPS, find_any_plan
+from bacap_hybrid.search.hybrid import SECONDS_FOR_MIPS, find_any_plan, proof_is_likely, try_proof
 from bacap_hybrid.search.run import Run
 from bacap_hybrid.support.clock import Deadline
 
@@ -31,14 +31,21 @@ def lower_bound(
     bounder = Bounder(instance, sketch.best)
     next_report = 0.0
 
+    def best_bound() -> float:
+        sketch.raise_bound(min(bounder.value, sketch.best_score))
+        return sketch.lower_bound or 0.0
+
     def report() -> bool:
         nonlocal next_report
         if callback is not None and deadline.elapsed >= next_report:
             next_report = deadline.elapsed + 0.1
-            callback(bounder.value)
+            callback(best_bound())
         return False
 
     bounder.adjust_prices(Effort(deadline, stop=report))
-    if deadline.remaining >= SECONDS_FOR_MIPS:
-        bounder.rule_out_costs(Effort(deadline, stop=report))
-    return min(bounder.value, sketch.best_score)
+    if best_bound() < sketch.best_score and deadline.remaining >= SECONDS_FOR_MIPS:
+        if proof_is_likely(sketch):
+            try_proof(sketch, Effort(deadline.share(0.6), stop=report))
+        if not sketch.proven:
+            bounder.rule_out_costs(Effort(deadline, stop=report))
+    return best_bound()

@@ -24,7 +24,7 @@ BOUND_SHARE = 0.08
 TRIAL_SHARE = 0.04
 #: Up to so many vessels a proof is likely, and gets most of the time. Above, it is tried if the gap is small.
 PROVABLE_VESSELS = 15
-PROVABLE_GAP = 0.05
+PROVABLE_GAP = 0.08
 STEP_SECONDS = 0.5
 #: In a run without a clock: the nodes for one step, and the iterations that a step is reckoned to be worth.
 STEP_NODES = 50
@@ -47,6 +47,18 @@ def find_any_plan(run: Run, effort: Effort) -> None:
     with suppress(ModelTooLargeError):
         if schedule := some_schedule(run.instance, effort):
             run.offer(schedule)
+
+
+def proof_is_likely(run: Run) -> bool:
+    close = (run.lower_bound or 0) >= (1 - PROVABLE_GAP) * run.best_score
+    return run.best is not None and (close or len(run.instance.vessels) <= PROVABLE_VESSELS)
+
+
+def try_proof(run: Run, effort: Effort) -> None:
+    from bacap_hybrid.search.exact import prove
+
+    with suppress(ModelTooLargeError):
+        prove(run, effort)
 
 
 class _Hybrid:
@@ -72,7 +84,7 @@ class _Hybrid:
         while not run.should_stop():
             if run.best is None or run.deadline.remaining < SECONDS_FOR_MIPS:
                 self.annealer.advance()
-            elif self._worth_proving():
+            elif not self.proof_tried and proof_is_likely(run):
                 self._aside(self._prove)
             elif self.credit > TRIAL_SHARE * (1 - run.progress) and (self.operators is None or self.operators):
                 self._aside(self._step)
@@ -110,18 +122,9 @@ class _Hybrid:
         finally:
             run.raise_bound(min(bounder.value, run.best_score))
 
-    def _worth_proving(self) -> bool:
-        run = self.run
-        stalled = self.annealer.episodes_done >= 5 and run.history[-1].iteration < run.iterations / 2
-        close = (run.lower_bound or 0) >= (1 - PROVABLE_GAP) * run.best_score
-        return not self.proof_tried and (self.small or (stalled and close))
-
     def _prove(self) -> None:
-        from bacap_hybrid.search.exact import prove
-
-        with suppress(ModelTooLargeError):
-            prove(self.run, self._effort(0.8, 2000) if self.small else self._effort(0.25, STEP_NODES))
         self.proof_tried = True
+        try_proof(self.run, self._effort(0.8, 2000) if self.small else self._effort(0.15, STEP_NODES))
 
     def _step(self) -> None:
         """Call the operator that has gained most for its cost; each is taken to begin with one success."""
