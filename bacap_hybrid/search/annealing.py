@@ -121,6 +121,7 @@ class Annealer:
             leader = self._leader()
             for team in self.teams:
                 if team.best_cost > leader.best_cost:
+                    leader.news[:] = [*leader.news[-3:], team.best]
                     team.consider(leader.best, leader.best_cost)
 
     def report(self) -> None:

@@ -10,12 +10,15 @@ from bacap_hybrid.kernels.placement.board import copy_of, new_search, reset_best
 from bacap_hybrid.kernels.placement.fixed_cranes import all_cranes_fit
 from bacap_hybrid.kernels.placement.layout import NEVER, Board, Search, Stays
 from bacap_hybrid.kernels.placement.timeline import adopt
+from bacap_hybrid.search.recombination import recombine
 
 #: Temperatures, on the scale of `Team._temperature`: the first, the last, and the range for reheating.
-HOT, COLD, REHEAT = 0.7, 0.05, (0.35, 1.1)
-#: Moves for each vessel: in the first episode, and the range for later ones.
-FIRST_MOVES, LATER_MOVES = 15_000, (1_000, 8_000)
-WHOLE_EPISODE_RATE = 0.3
+HOT, COLD, REHEAT = 0.7, 0.06, (0.35, 1.1)
+#: An episode on n vessels has about so many times n² moves: the first, and the range for later ones.
+FIRST_MOVES, LATER_MOVES = 80, (20, 120)
+#: From this share of an episode on, the last small losses are squeezed out.
+QUENCH_FROM = 0.88
+WHOLE_EPISODE_RATE = 0.4
 FEWEST_EPISODE_MOVES = 30_000
 FEWEST_EPISODE_VESSELS = 12
 
@@ -51,8 +54,10 @@ class Team:
         self.best = copy_of(self.lead)
         self.best_cost = float(self.lead.state["cost"])
         self.least_cost = float(self.lead.vessels["least_cost"].sum())
-        self.episode = Episode((0, NEVER), max(FEWEST_EPISODE_MOVES, FIRST_MOVES * self.size), HOT, 0.0)
+        self.episode = Episode((0, NEVER), max(FEWEST_EPISODE_MOVES, FIRST_MOVES * self.size**2), HOT, 0.0)
         self.episodes_done = 0
+        #: Other teams' schedules, to learn from when the episode ends.
+        self.news: list[Stays] = []
 
     def consider(self, stays: Stays, cost: float) -> None:
         """Keep a schedule that is no worse than the best. An equal one lets the search drift."""
@@ -106,6 +111,10 @@ class Team:
 
     def _begin_episode(self, progress: float) -> None:
         self.episodes_done += 1
+        self._learn_from(Stays(self.lead.stays, self.lead.counts))
+        for other in self.news:
+            self._learn_from(other)
+        self.news.clear()
         for board in self.boards:
             adopt(board, self.best, 0, NEVER)
         stays = np.sort(self.best.stays[: self.size], order="start")
@@ -113,7 +122,9 @@ class Team:
         abreast = np.mean(np.searchsorted(stays["start"], stays["end"]) - np.arange(self.size))
         fewest = min(self.size, max(FEWEST_EPISODE_VESSELS, 3 * float(abreast)) * len(self.boards))
         count = (
-            self.size if self.random.random() < WHOLE_EPISODE_RATE else int(self._between(fewest, self.size) + 0.5)
+            self.size
+            if self.random.random() < WHOLE_EPISODE_RATE
+            else int(self._between(fewest, self.size) + 0.5)
         )
         # Reaching past both ends gives the first and last vessels their fair share of episodes.
         first = int(self.random.integers(-(count // 2), self.size - count // 2))
@@ -123,8 +134,15 @@ class Team:
             int(stays["start"][0]) if first else 0,
             int(stays["end"].max()) if first + count < self.size else NEVER,
         )
-        moves = max(FEWEST_EPISODE_MOVES, int(count * self._between(*LATER_MOVES)))
+        moves = max(FEWEST_EPISODE_MOVES, int(count**2 * self._between(*LATER_MOVES)))
         self.episode = Episode(zone, moves, self._between(*REHEAT), progress)
+
+    def _learn_from(self, source: Stays) -> None:
+        other = copy_of(source)
+        for base, donor in ((other, self.best), (self.best, other)):
+            adopt(self.lead, base, 0, NEVER)
+            recombine(self.lead, donor)
+            self.consider(Stays(self.lead.stays, self.lead.counts), float(self.lead.state["cost"]))
 
     def _between(self, low: float, high: float) -> float:
         return low * (high / low) ** self.random.random()
@@ -135,4 +153,6 @@ class Team:
         one_stay = state["mean_stay"] * state["period_cost"]
         congestion = (self.best_cost - self.least_cost) / self.size
         scale = math.sqrt(one_stay * min(max(congestion, 0.05 * one_stay), 2 * one_stay))
-        return float(scale * self.episode.hot * (COLD / self.episode.hot) ** min(1.0, share_done))
+        if share_done > QUENCH_FROM:
+            return 0.1 * COLD * scale
+        return float(scale * self.episode.hot * (COLD / self.episode.hot) ** (share_done / QUENCH_FROM))

@@ -5,12 +5,14 @@ import math
 from bacap_hybrid.kernels.jit import kernel, subkernel
 from bacap_hybrid.kernels.placement.layout import Board, Search
 from bacap_hybrid.kernels.placement.moves import move
+from bacap_hybrid.kernels.placement.sliding import slide
 from bacap_hybrid.kernels.placement.timeline import copy_stay, current, forget_nearby
 from bacap_hybrid.kernels.randomness import below, uniform
 
 # Moves come in bursts around one time, so that the list of nearby stays is short and seldom rebuilt.
 BURST_MOVES = 48
 BURST_SEEDS = 8
+SLIDE_RATE = 0.25
 
 
 @kernel
@@ -27,7 +29,16 @@ def anneal(board: Board, search: Search, moves: int, temperature: float) -> None
             first, last = max(0, first), min(len(seeds), first + BURST_SEEDS)
         seed = seeds[first + below(state, last - first)]
         allowance = -temperature * math.log(1 - uniform(state)) + 1e-9 * state.period_cost
-        if move(board, search, seed, 2 + below(state, max_size - 1), allowance):
+        # Sliding could squeeze the cranes of neighbours together, where their gap matters.
+        if (
+            board.vessels[seed].position_cost > 0
+            and not state.crane_gap_binds
+            and uniform(state) < SLIDE_RATE
+        ):
+            changed = slide(board, search.picks, seed, 0.2 * allowance)
+        else:
+            changed = move(board, search, seed, 2 + below(state, max_size - 1), allowance)
+        if changed:
             _note_changes(board, search)
 
 

@@ -62,4 +62,4 @@ def _random_wish(state: Any, vessel: Any, count: int) -> Wish:
         cranes = vessel.min_cranes + below(state, vessel.max_cranes - vessel.min_cranes + 1)
     if state.fixed_cranes:
         price = MAX_CRANE_PRICE * uniform(state) * state.period_cost / state.cranes
-    return Wish(not_before, cranes, math.nan, MAX_NOISE * uniform(state) * state.period_cost, price)
+    return Wish(not_before, cranes, math.nan, MAX_NOISE * uniform(state) ** 2 * state.period_cost, price)

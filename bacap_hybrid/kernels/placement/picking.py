@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from bacap_hybrid.kernels.jit import subkernel
 from bacap_hybrid.kernels.placement.layout import NOWHERE, Board
-from bacap_hybrid.kernels.placement.timeline import cover
+from bacap_hybrid.kernels.placement.timeline import cover, in_zone
 from bacap_hybrid.kernels.randomness import uniform
 
 #: How often a move clears another place for its seed, and how often it then keeps to that place alone.
@@ -43,11 +43,11 @@ def pick(board: Board, picks: Any, seed: int, size: int) -> None:
     per_period = 1 / state.mean_stay
     per_length = QUAY_WEIGHT * uniform(state) ** 2 / state.mean_length
     picks[0].vessel, picks[0].key = seed, -1.0
-    state.pick_count = 1 if _in_zone(state, stay) else 0
+    state.pick_count = 1 if in_zone(state, stay) else 0
     for slot in range(state.nearby_count):
         index = board.nearby[slot]
         other = board.stays[index]
-        if index == seed or index >= len(board.vessels) or not _in_zone(state, other):
+        if index == seed or index >= len(board.vessels) or not in_zone(state, other):
             continue
         distance = DISTANCE_NOISE * uniform(state) + min(
             _distance(other, here, per_period, per_length), _distance(other, there, per_period, per_length)
@@ -94,11 +94,6 @@ def _distance(stay: Any, patch: Patch, per_period: float, per_length: float) -> 
     in_time = max(0.0, stay.start - patch.end, patch.start - stay.end)
     along_quay = max(0.0, stay.position - patch.right, patch.left - stay.right)
     return per_period * in_time + (0.0 if stay.position == NOWHERE else per_length * along_quay)
-
-
-@subkernel
-def _in_zone(state: Any, stay: Any) -> bool:
-    return (state.zone_from <= stay.start) & (stay.end <= state.zone_to)
 
 
 @subkernel

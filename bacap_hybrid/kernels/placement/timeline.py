@@ -81,6 +81,11 @@ def overlaps(stay: Any, start: int, end: int) -> bool:
 
 
 @subkernel
+def in_zone(state: Any, stay: Any) -> bool:
+    return (state.zone_from <= stay.start) & (stay.end <= state.zone_to)
+
+
+@subkernel
 def next_start(board: Board, vessel: Any, period: int) -> int:
     """The first period from `period` on at which the vessel has arrived and the tide is open."""
     period = max(period, vessel.earliest_start)

@@ -1,0 +1,77 @@
+"""Takes the better parts of two schedules.
+
+A long plan is many nearly separate puzzles, and one cooling seldom solves them all. Where two schedules
+differ, the vessels fall into groups that clash only among themselves, and each group can be taken from
+either schedule (partition crossover).
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from bacap_hybrid.kernels.placement.board import copy_of
+from bacap_hybrid.kernels.placement.fixed_cranes import all_cranes_fit
+from bacap_hybrid.kernels.placement.layout import EPSILON, NEVER, Board, Stays
+from bacap_hybrid.kernels.placement.timeline import adopt
+
+#: The work grows with the square of the number of vessels that differ.
+MOST_DIFFERENCES = 1500
+
+
+def recombine(board: Board, other: Stays) -> None:
+    """Lower the cost of the board's schedule with groups of stays from `other`."""
+    size, state = len(board.vessels), board.state
+    owner = np.searchsorted(board.vessels["first_count"], np.arange(len(board.counts)), side="right") - 1
+    # Groups that share no quay are small, but may still want the same cranes; those that share no time don't.
+    for by_quay in (False,) if state["crane_gap_binds"] else (True, False):
+        differs = board.stays[:size] != other.stays[:size]
+        if not by_quay:
+            in_stay = (
+                np.arange(len(owner)) - board.vessels["first_count"][owner] < _lengths(other.stays)[owner]
+            )
+            differs[owner[in_stay & (board.counts != other.counts)]] = True
+        vessels = np.flatnonzero(differs)
+        if len(vessels) > MOST_DIFFERENCES:
+            return
+        for members in _groups(_clashes(board.stays[vessels], other.stays[vessels], by_quay)):
+            group = vessels[members]
+            gain = board.stays["cost"][group].sum() - other.stays["cost"][group].sum()
+            if gain > 1e-7 * state["period_cost"]:
+                _try_group(board, other, group, np.isin(owner, group))
+
+
+def _try_group(board: Board, other: Stays, group: np.ndarray, count_slots: np.ndarray) -> None:
+    own, mixed = copy_of(board), copy_of(board)
+    mixed.stays[group], mixed.counts[count_slots] = other.stays[group], other.counts[count_slots]
+    adopt(board, mixed, 0, NEVER)
+    busy = board.cranes_busy[mixed.stays["start"][group].min() : mixed.stays["end"][group].max()]
+    if busy.max(initial=0) > board.state["cranes"] or (
+        board.state["fixed_cranes"] and not all_cranes_fit(board)
+    ):
+        adopt(board, own, 0, NEVER)
+
+
+def _lengths(stays: Any) -> np.ndarray:
+    return stays["end"] - stays["start"]
+
+
+def _clashes(ours: Any, theirs: Any, by_quay: bool) -> np.ndarray:
+    """Whether either vessel's stay in one schedule is in the way of the other vessel's in the other."""
+    clash = (ours["start"][:, None] < theirs["end"]) & (theirs["start"] < ours["end"][:, None])
+    if by_quay:
+        clash &= ours["position"][:, None] < theirs["right"] - EPSILON
+        clash &= theirs["position"] < ours["right"][:, None] - EPSILON
+    return clash | clash.T
+
+
+def _groups(linked: np.ndarray) -> Iterator[np.ndarray]:
+    """The connected components, as masks."""
+    left = np.ones(len(linked), bool)
+    while left.any():
+        group = frontier = np.arange(len(linked)) == left.argmax()
+        while frontier.any():
+            frontier = linked[frontier].any(axis=0) & ~group
+            group = group | frontier
+        left &= ~group
+        yield group
