@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from bacap_hybrid.io.uncertainty import Uncertainty, read_uncertainty
 from bacap_hybrid.planning.criteria import ranking_for
 from bacap_hybrid.planning.evaluate import evaluate
@@ -57,6 +59,10 @@ class RobustSolve:
             raise InputError(
                 "under uncertainty the mip method solves the two-stage model, so it needs the strategy tsro and "
                 "the criterion mean or worst; hold is a simulation, which only the other methods can follow"
+            )
+        if self.method == "mip" and isinstance(self.known, Intervals | Fuzzy):
+            raise InputError(
+                "the two-stage model needs a list of scenarios, which a set is not; use another method"
             )
         self.settings = dict(run.settings)
         self.decision = self._take_decision_settings(run)
@@ -180,11 +186,12 @@ class RobustSolve:
     def _criterion_for(self, run: Run, simulator: Simulator) -> Callable[[Scenarios], Criterion]:
         known, criterion = self.known, self.ranking.criterion
         if self.ranking.name == "regret":
-            from bacap_hybrid.search.robust.hindsight import best_costs
+            from bacap_hybrid.search.robust.hindsight import hindsight
 
-            best, exact = best_costs(run, simulator, run.deadline.share(0.4))
+            alone = hindsight(run, simulator, run.deadline.share(0.5))
+            exact = all(one.exact for one in alone)
             self.facts["regret"] = {"exact": exact and not isinstance(known, Intervals | Fuzzy)}
-            criterion = Regret(best)
+            criterion = Regret(np.array([one.cost for one in alone]))
         if criterion is not None:
             return lambda _: criterion
         if isinstance(known, Fuzzy):

@@ -22,9 +22,12 @@ CLOSURE = _record("first last", "left right")
 STAY = _record("start end offset", "position")
 #: A planned stay made ready for execution, and its state during one run. Calls are in order of planned
 #: start. `right` includes the vessel gap. `before[first_before:last_before]` are the calls just before it.
+#: It is `urgent` if a promised start depends on it. `sleeper` heads the list of calls that wait for it to
+#: leave, and `pressure` is what their waiting costs each period.
 CALL = _record(
-    "vessel start stay offset peak cap first_before last_before urgent state began ended todo given blocker",
-    "left right work work_per_delay pressure key",
+    "vessel start stay offset peak cap first_before last_before promised tidal urgent "
+    "state began ended todo given sleeper next_sleeper",
+    "left right work work_per_delay waiting_rate pressure",
 )
 #: A stretch of quay, and the last call that is planned on it so far.
 SEGMENT = _record("call", "left right")
@@ -69,7 +72,8 @@ class Desk(NamedTuple):
     calls: np.ndarray
     before: np.ndarray
     skyline: np.ndarray
-    waiting: np.ndarray
+    awake: np.ndarray
+    keys: np.ndarray
     berthed: np.ndarray
     along_quay: np.ndarray
     free_cranes: np.ndarray
@@ -87,7 +91,8 @@ def new_desk(vessels: int, periods: int, traced_periods: int = 0) -> Desk:
         calls=np.zeros(vessels, CALL),
         before=indices(3 * vessels),
         skyline=np.zeros(2 * vessels, SEGMENT),
-        waiting=indices(),
+        awake=indices(),
+        keys=np.zeros(vessels),
         berthed=indices(),
         along_quay=indices(),
         free_cranes=np.zeros(periods, np.int16),

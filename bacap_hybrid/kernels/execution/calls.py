@@ -21,6 +21,8 @@ def prepare(port: Port, stays: np.ndarray, counts: np.ndarray, desk: Desk) -> No
             for period in range(call.stay):
                 call.peak = max(call.peak, counts[stay.offset + period])
         call.cap = call.peak if port.fixed_cranes else vessel.most
+        call.promised, call.tidal = vessel.promised, vessel.tidal
+        call.waiting_rate = vessel.weight + vessel.wait_cost + port.late_penalty + 1e-9
         call.left = stay.position
         call.right = stay.position + vessel.length + port.vessel_gap - TOLERANCE
         call.work = port.work[index, call.peak]
@@ -28,7 +30,7 @@ def prepare(port: Port, stays: np.ndarray, counts: np.ndarray, desk: Desk) -> No
     _link(desk.calls, desk.before, desk.skyline)
     for rank in range(len(stays) - 1, -1, -1):
         call = desk.calls[rank]
-        if call.urgent or port.vessels[call.vessel].promised >= 0:
+        if call.urgent or call.promised >= 0:
             for link in range(call.first_before, call.last_before):
                 desk.calls[desk.before[link]].urgent = 1
 

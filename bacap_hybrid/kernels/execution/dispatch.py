@@ -16,51 +16,42 @@ BLOCKING = 0.5
 
 
 @subkernel
-def may_berth(port: Port, desk: Desk, rank: int, first_unserved: int, berthed: int, period: int) -> bool:
-    """Whether a waiting call's stretch is free, and taking it now does little harm to those planned first."""
+def obstacle(port: Port, desk: Desk, rank: int, first_unserved: int, berthed: int, period: int) -> int:
+    """A call on this one's stretch, or one planned before it that must not be overtaken; −1 if none."""
     calls, call = desk.calls, desk.calls[rank]
     for place in range(berthed):
         if share_quay(call, calls[desk.berthed[place]]):
-            call.blocker = desk.berthed[place]
-            return False
+            return desk.berthed[place]
     leaves = period + call.work / call.cap
-    harm = wait = 0.0
-    for earlier in range(first_unserved, rank):
+    for earlier in range(rank - 1, first_unserved - 1, -1):
         other = calls[earlier]
-        if other.state >= BERTHED or not share_quay(call, other):
-            continue
-        ready = _expected_start(port, desk, other, berthed, period)
-        if ready < leaves:
-            if other.urgent or port.vessels[other.vessel].promised >= 0:
-                return False
-            harm += (leaves - ready) * waiting_rate(port, other)
-            wait = max(wait, ready + other.work / other.cap - period)
-    return CAUTION * harm <= wait * waiting_rate(port, call)
+        if (other.state < BERTHED) & share_quay(call, other):
+            ready = _expected_start(port, desk, other, berthed, period)
+            harm = (leaves - ready) * other.waiting_rate
+            gain = (ready + other.work / other.cap - period) * call.waiting_rate
+            if harm > 0 and (CAUTION * harm > gain or other.urgent or other.promised >= 0):
+                return earlier
+    return -1
 
 
 @subkernel
 def _expected_start(port: Port, desk: Desk, call: Any, berthed: int, period: int) -> int:
-    vessel = port.vessels[call.vessel]
-    ready = max(period, vessel.promised)
+    ready = max(period, call.promised)
     if call.state == EXPECTED:  # one that is overdue is expected to be as late again
-        ready = max(ready, vessel.arrival, 2 * period + 1 - vessel.arrival)
+        arrival = port.vessels[call.vessel].arrival
+        ready = max(ready, arrival, 2 * period + 1 - arrival)
     for place in range(berthed):
         other = desk.calls[desk.berthed[place]]
         if share_quay(call, other):
             ready = max(ready, period + (other.todo + other.cap - 1) // other.cap)
-    return next_tide(port.tide_wait, port.tide_cycle, ready) if vessel.tidal else ready
+    return next_tide(port.tide_wait, port.tide_cycle, ready) if call.tidal else ready
 
 
 @subkernel
-def waiting_rate(port: Port, call: Any) -> float:
-    vessel = port.vessels[call.vessel]
-    return vessel.weight + vessel.wait_cost + port.late_penalty + 1e-9
-
-
-@subkernel
-def crane_priority(vessel: Any, call: Any, period: int) -> float:
+def crane_priority(port: Port, call: Any, period: int) -> float:
     """Work left per unit of cost that each further period brings; the least goes first (Smith's rule)."""
+    vessel = port.vessels[call.vessel]
     rate = vessel.weight + BLOCKING * call.pressure + 1e-9
-    if call.todo > (vessel.due - period - 1) * call.cap:
+    if vessel.late_cost > 0 and call.todo > (vessel.due - period - 1) * call.cap:
         rate += vessel.late_cost
     return -1 / call.todo if call.urgent else call.todo / rate

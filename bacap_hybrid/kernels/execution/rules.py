@@ -25,12 +25,14 @@ def work_needed(call: Any, delay: float) -> int:
 
 @subkernel
 def share_quay(one: Any, other: Any) -> bool:
-    return one.left < other.right and other.left < one.right
+    return (one.left < other.right) & (other.left < one.right)
 
 
 @subkernel
 def next_tide(tide_wait: np.ndarray, cycle: int, period: int) -> int:
-    phase = period % cycle if cycle else period
+    phase = (
+        np.uint32(period) % np.uint32(cycle) if cycle else np.uint32(period)
+    )  # far quicker than in 64 bits
     return period + tide_wait[phase] if phase < len(tide_wait) else period
 
 
@@ -48,7 +50,7 @@ def reopening(closures: np.ndarray, call: Any, start: int, end: int) -> int:
 def first_berthing(port: Port, call: Any, period: int) -> int:
     """The first period from `period` on with an open tide, and no closure during the planned stay."""
     while True:
-        if port.vessels[call.vessel].tidal:
+        if call.tidal:
             period = next_tide(port.tide_wait, port.tide_cycle, period)
         reopens = reopening(port.closures, call, period, period + call.stay)
         if reopens == period:

@@ -26,7 +26,7 @@ def sweep(port: Port, counts: np.ndarray, world: World, scenario: int, desk: Des
             start = max(start, calls[desk.before[link]].ended)
         if closed:
             start = first_berthing(port, call, start)
-        elif start > call.start and port.vessels[call.vessel].tidal:
+        elif start > call.start and call.tidal:
             start = next_tide(port.tide_wait, port.tide_cycle, start)
         if start >= len(free):
             return False

@@ -54,8 +54,11 @@ class Stage:
         """The jobs that may be at berth in the period."""
         return [i for i, job in self.jobs.items() if self.first[i] <= period < job.end]
 
+    def started_by(self, i: int, t: int) -> Any:
+        return self._started.get((i, t), 0)
+
     def starts_at(self, i: int, t: int) -> Any:
-        return self._started[i, t] - self._started.get((i, t - 1), 0)
+        return self.started_by(i, t) - self.started_by(i, t - 1)
 
     def berthed(self, i: int, t: int) -> Any:
         """`left[i, t]` says that the vessel is gone by the end of period t."""

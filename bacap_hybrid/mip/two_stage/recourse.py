@@ -10,6 +10,7 @@ import numpy as np
 
 from bacap_hybrid.mip.outcome import Effort
 from bacap_hybrid.mip.solver import solve_model
+from bacap_hybrid.mip.tuning import options_for
 from bacap_hybrid.mip.two_stage.horizons import latest_ends
 from bacap_hybrid.mip.two_stage.jobs import Job, Situation, peak_of
 from bacap_hybrid.mip.two_stage.model import second_stage_model
@@ -22,15 +23,6 @@ from bacap_hybrid.uncertainty.sharing import quay_cliques
 SMALL_MODEL, LARGE_MODEL = 250, 900
 #: Branch-and-bound nodes for a window, and for the whole instance.
 WINDOW_NODES, WHOLE_NODES = 100, 2000
-#: With a good start at hand, these cost HiGHS more time than they save.
-OPTIONS = {
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_allow_restart": False,
-    "mip_pscost_minreliable": 0,
-}
 
 
 class Recourse(NamedTuple):
@@ -132,7 +124,7 @@ class _Search:
             replace(self.effort, nodes=self.effort.nodes or nodes),
             warm_start=True,
             solver=self.stage.solver,
-            options=OPTIONS if self.stage.solver == "highs" else None,
+            options=options_for(self.stage.solver, proving=True),
         )
         improved = False
         if outcome.found:

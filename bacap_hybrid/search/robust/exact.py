@@ -1,0 +1,42 @@
+"""The mip method under uncertainty: the exact two-stage optimum of a tiny instance."""
+
+import math
+
+from bacap_hybrid.mip.outcome import Effort
+from bacap_hybrid.search.robust.annealing import robust_search
+from bacap_hybrid.search.robust.hindsight import EXACT_VESSELS, hindsight
+from bacap_hybrid.search.robust.optimum import improved_by_model
+from bacap_hybrid.search.run import Run
+from bacap_hybrid.support.errors import ModelTooLargeError
+from bacap_hybrid.uncertainty.criteria import Worst
+from bacap_hybrid.uncertainty.objective import Objective
+
+MOST_SCENARIOS = 30
+
+
+def two_stage_optimum(run: Run) -> None:
+    """`iterations` limits the nodes of the extensive form."""
+    objective, solver = run.objective, run.settings_over(solver="highs")["solver"]
+    assert isinstance(objective, Objective)
+    simulator, size = objective.simulator, len(run.instance.vessels)
+    if size > EXACT_VESSELS or len(simulator.scenarios) > MOST_SCENARIOS:
+        raise ModelTooLargeError(
+            f"the exact two-stage model takes up to {EXACT_VESSELS} vessels and {MOST_SCENARIOS} scenarios, not "
+            f"{size} and {len(simulator.scenarios)}; use the hybrid method"
+        )
+    search = Run(run.instance, run.deadline.share(0.2), 500 * size, run.seed, objective=objective)
+    if run.best is not None:
+        search.offer(run.best)
+    robust_search(search)
+    if search.best is not None:
+        run.offer(search.best)
+    alone = hindsight(run, simulator, run.deadline.share(0.4), solver)
+    start = run.best or alone[0].schedule
+    effort = Effort(run.deadline, run.iteration_limit, run.should_stop)
+    floors, worst_case = [one.bound for one in alone], isinstance(objective.criterion, Worst)
+    found = improved_by_model(simulator, start, effort, solver, floors, worst_case)
+    run.offer(found.schedule, min(found.cost, run.best_score - 2e-9))
+    run.best_score = found.cost
+    bound = found.bound if math.isfinite(found.bound) else None
+    run.statistics["extensive_form"] = {"cost": found.cost, "bound": bound, "proven": bool(found.exact)}
+    run.statistics["hindsight"] = [{"cost": one.cost, "proven": bool(one.exact)} for one in alone]

@@ -1,0 +1,66 @@
+"""Each scenario's own best plan: what could have been done with perfect information."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bacap_hybrid.mip.outcome import Effort
+from bacap_hybrid.problem.schedule import Schedule
+from bacap_hybrid.search.annealing import quick_schedule
+from bacap_hybrid.search.robust.walk import Walk
+from bacap_hybrid.search.run import Run
+from bacap_hybrid.support.clock import Deadline
+from bacap_hybrid.support.errors import NoPlanError
+from bacap_hybrid.uncertainty.criteria import Mean
+from bacap_hybrid.uncertainty.execution import Simulator
+from bacap_hybrid.uncertainty.objective import Objective
+
+#: Up to this many vessels a MIP is tried.
+EXACT_VESSELS = 7
+MOVES_PER_VESSEL, STEPS, NODES = 150, 10, 5000
+
+
+class Hindsight(NamedTuple):
+    """`cost` can be reached with `schedule`, and less than `bound` with none."""
+
+    schedule: Schedule
+    cost: float
+    bound: float
+
+    @property
+    def exact(self) -> bool:
+        return self.cost <= self.bound + 1e-6 * max(1, abs(self.cost))
+
+
+def hindsight(run: Run, simulator: Simulator, deadline: Deadline, solver: str = "highs") -> list[Hindsight]:
+    """For each scenario: a search under dispatch, and then on a small instance the exact model."""
+    size, count = len(run.instance.vessels), len(simulator.scenarios)
+    start = run.best or quick_schedule(run.instance, min(100 * size, 10_000), run.seed) or _any_schedule(run)
+    timed = run.iteration_limit is None
+    found = []
+    for scenario in range(count):
+        alone = simulator.with_scenarios(simulator.scenarios.take([scenario]))
+        # A MIP's time is hard to foresee, so each may take more than its share.
+        limit = deadline.share(min(1, (3 if size <= EXACT_VESSELS else 1) / (count - scenario)))
+        walk = Walk(Objective(alone, "dispatch", lambda _: Mean()), start, run.seed, scenario)
+        for step in range(STEPS):
+            seconds = limit.remaining / (STEPS - step)
+            moves = 2**62 if timed and size > EXACT_VESSELS else MOVES_PER_VESSEL * size // STEPS
+            walk.advance(1.5 * 0.7**step, moves, seconds)
+        best = Hindsight(walk.schedule_of(walk.best), walk.best_score, -np.inf)
+        if size <= EXACT_VESSELS and not limit.expired:
+            from bacap_hybrid.search.robust.optimum import improved_by_model
+
+            best = improved_by_model(alone, best.schedule, Effort(limit, None if timed else NODES), solver)
+        found.append(best)
+        if run.callback is not None:
+            run.callback(run)
+    return found
+
+
+def _any_schedule(run: Run) -> Schedule:
+    from bacap_hybrid.mip.feasibility import some_schedule
+
+    if schedule := some_schedule(run.instance, Effort(run.deadline)):
+        return schedule
+    raise NoPlanError("no plan was found; that doesn't prove that none exists. Allow more time")
