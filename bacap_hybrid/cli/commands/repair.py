@@ -44,7 +44,7 @@ def command(
 
     deadline, status = deadline_for(time_limit, None), DONE
     if output is not None:
-        require_plan_output(output, [instance, *inputs.files])
+        require_plan_output(output, [instance, plan, *inputs.files])
     problem = inputs.instance(instance)
     broken = inputs.plan(plan, problem)
     try:
