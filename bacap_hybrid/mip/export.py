@@ -1,12 +1,13 @@
 """A model as an LP or MPS file, with names that people can read and every solver can parse."""
 
+import json
 import re
 import unicodedata
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from pyomo.common.log import LoggingIntercept
-
+from bacap_hybrid.mip.algebra import LoggingIntercept
 from bacap_hybrid.support.errors import InputError
 from bacap_hybrid.support.files import PathLike, atomic_path
 
@@ -20,15 +21,23 @@ def require_model_suffix(path: PathLike) -> str:
     return suffix[1:]
 
 
-def write_model(model: Any, path: PathLike) -> None:
-    """`position["MSC Zoë"]` is written as `position(MSC_Zoe)`."""
+def write_model(model: Any, path: PathLike, vessel_ids: Iterable[str]) -> None:
+    """`position["MSC Zoë"]` is written as `position(MSC_Zoe)`; a comment gives each id that was respelt."""
     kind = require_model_suffix(path)
-    options: dict[str, Any] = {"labeler": _Labeler()}
+    labeler, mark = _Labeler(), "\\" if kind == "lp" else "*"
+    key = [
+        f"{mark} vessel {labeler.part(name)} = {json.dumps(name, ensure_ascii=not name.isprintable())}\n"
+        for name in sorted(vessel_ids, key=lambda name: not re.fullmatch(r"\w+", name, re.ASCII))
+        if labeler.part(name) != name
+    ]
+    options: dict[str, Any] = {"labeler": labeler}
     if kind == "mps":
         # Minimising is the default, and some readers stumble over the section that says so.
         options["skip_objective_sense"] = True
     with atomic_path(path) as draft, LoggingIntercept(module="pyomo"):
         model.write(str(draft), format=kind, io_options=options)
+        if key:
+            draft.write_bytes("".join(key).encode() + draft.read_bytes())
 
 
 class _Labeler:
@@ -40,9 +49,9 @@ class _Labeler:
         key = component.index()
         parts = () if key is None else key if isinstance(key, tuple) else (key,)
         family = self._word(("family", component.parent_component().name))
-        return f"{family}({','.join(map(self._part, parts))})" if parts else family
+        return f"{family}({','.join(map(self.part, parts))})" if parts else family
 
-    def _part(self, part: Any) -> str:
+    def part(self, part: Any) -> str:
         return str(part).replace("-", "m") if isinstance(part, int) else self._word(("index", str(part)))
 
     def _word(self, key: tuple[str, str]) -> str:

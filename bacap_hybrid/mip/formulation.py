@@ -2,8 +2,7 @@
 
 from typing import Any
 
-import pyomo.environ as pyo
-
+from bacap_hybrid.mip.algebra import pyo
 from bacap_hybrid.mip.scope import Scope
 from bacap_hybrid.problem.schedule import Stay
 

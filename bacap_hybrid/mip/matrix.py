@@ -4,9 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
-from pyomo.repn import generate_standard_repn
 
+from bacap_hybrid.mip.algebra import generate_standard_repn, pyo, without_garbage_collection
 from bacap_hybrid.support.errors import InputError
 
 
@@ -27,6 +26,7 @@ class Matrix:
     coefficients: np.ndarray
 
 
+@without_garbage_collection()
 def matrix_of(model: Any) -> Matrix:
     """Fixed variables become constants. Raises `InputError` unless the model is a linear minimisation."""
     variables = [var for var in model.component_data_objects(pyo.Var) if not var.fixed]

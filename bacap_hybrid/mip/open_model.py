@@ -5,8 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
-import pyomo.environ as pyo
-
+from bacap_hybrid.mip.algebra import pyo
 from bacap_hybrid.mip.compact.model import Compact
 from bacap_hybrid.mip.export import write_model
 from bacap_hybrid.mip.outcome import Effort
@@ -79,7 +78,7 @@ class BerthModel:
     def write(self, path: PathLike) -> None:
         """As an LP or MPS file, by the suffix."""
         self._check_indices()
-        write_model(self.pyomo, path)
+        write_model(self.pyomo, path, self.instance.index_of)
 
     def solve(
         self, time_limit: float | None = 60, solver: str = "highs", options: Mapping[str, Any] | None = None

@@ -4,9 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-import pyomo.environ as pyo
-from pyomo.common.log import LoggingIntercept
-
+from bacap_hybrid.mip.algebra import LoggingIntercept, pyo
 from bacap_hybrid.mip.outcome import Effort, Outcome
 from bacap_hybrid.support.errors import InputError, unknown
 

@@ -6,8 +6,7 @@ The comments give the paper's letters. Each big M is the least that the variable
 from itertools import combinations, pairwise, permutations
 from typing import Any
 
-import pyomo.environ as pyo
-
+from bacap_hybrid.mip.algebra import pyo, without_garbage_collection
 from bacap_hybrid.mip.formulation import Formulation
 from bacap_hybrid.mip.scope import Scope
 from bacap_hybrid.problem.instance import Instance
@@ -24,6 +23,7 @@ def require_paper_rules(instance: Instance) -> None:
 
 
 class Paper(Formulation):
+    @without_garbage_collection()
     def __init__(self, scope: Scope) -> None:
         require_paper_rules(scope.instance)
         super().__init__(scope, "paper")

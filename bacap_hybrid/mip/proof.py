@@ -8,8 +8,8 @@ from bacap_hybrid.mip.compact.model import Compact
 from bacap_hybrid.mip.formulation import Formulation
 from bacap_hybrid.mip.outcome import Effort, Outcome, SolverInterrupted
 from bacap_hybrid.mip.paper import Paper
-from bacap_hybrid.mip.scope import Scope, holding
-from bacap_hybrid.mip.size import require_buildable
+from bacap_hybrid.mip.scope import Scope, Window, holding
+from bacap_hybrid.mip.size import can_build, require_buildable
 from bacap_hybrid.mip.solver import solve_model
 from bacap_hybrid.mip.tuning import options_for
 from bacap_hybrid.mip.windows import (
@@ -27,18 +27,29 @@ from bacap_hybrid.problem.instance import Instance
 from bacap_hybrid.problem.occupancy import Occupancy, Stays, valid_alone
 from bacap_hybrid.problem.precedence import busy_blocks
 from bacap_hybrid.problem.schedule import Schedule
-from bacap_hybrid.support.errors import ModelTooLargeError
 
 MODELS: dict[str, Callable[[Scope], Formulation]] = {"compact": Compact, "paper": Paper}
+_PRICING_SHARE = 0.08
+
+
+#: From a schedule, some of its vessels and an effort: a bound on their cost, and windows that hold an
+#: optimal plan for them if the schedule isn't one.
+Pricer = Callable[[Schedule, Block, Effort], tuple[float, dict[int, Window]]]
 
 
 class Proof:
     """Starts from a feasible schedule. `schedule` and `bound` are valid at all times, also after Ctrl-C."""
 
     def __init__(
-        self, instance: Instance, schedule: Schedule, model: str = "compact", solver: str = "highs"
+        self,
+        instance: Instance,
+        schedule: Schedule,
+        model: str = "compact",
+        solver: str = "highs",
+        pricer: Pricer | None = None,
     ) -> None:
-        self._instance, self._model, self._solver = instance, model, solver
+        self._instance, self._model, self._solver, self._pricer = instance, model, solver, pricer
+        self._priced: dict[Block, dict[int, Window]] = {}
         self._best = Occupancy(instance, dict(enumerate(schedule)))
         # The paper's model is a second opinion, so it is given the instance whole.
         groups = busy_blocks(instance, self._best.stays) if model == "compact" else [range(len(schedule))]
@@ -57,10 +68,11 @@ class Proof:
 
     def run(self, effort: Effort) -> None:
         """Raises `ModelTooLargeError`, before any solving, if a block is beyond the effort."""
-        for block in self.blocks:
-            if not self._settled(block):
-                require_buildable(self._scope(block), effort.deadline, self._model)
         try:
+            for block in sorted(self.blocks, key=len, reverse=True):
+                self._price(block, effort.share(_PRICING_SHARE * len(block) / len(self.schedule)))
+                if not self._settled(block):
+                    require_buildable(self._scope(block), effort.deadline, self._model)
             self.blocks = solve_in_blocks(self._best, self.blocks, self._solve_block, effort)
         finally:
             if len(self._best.stays) == len(self.schedule):
@@ -76,7 +88,17 @@ class Proof:
         instance, vessels = self._instance, sorted(block)
         horizon = safe_horizon(instance, vessels)
         windows = windows_within(instance, vessels, horizon, self._cost(block))
+        for index, priced in self._priced.get(block, {}).items():
+            first = max(windows[index].first, priced.first)
+            windows[index] = priced._replace(first=first, end=max(first, min(windows[index].end, priced.end)))
         return Scope(instance, without_mirror_images(instance, windows))
+
+    def _price(self, block: Block, effort: Effort) -> None:
+        if self._pricer is None or block in self._priced or self._settled(block):
+            return
+        bound, self._priced[block] = self._pricer(self._best.schedule(), block, effort)
+        step = cost_step(self._instance, self._scope(block).windows)
+        self._raise_bound(block, Outcome("unknown", bound=bound - 1e-10 * bound), self._cost(block), step)
 
     def _solve_block(self, block: Block, effort: Effort) -> Stays | None:
         parts = [part for part in self._bounds if part <= block]
@@ -84,6 +106,7 @@ class Proof:
         self._bounds = {part: bound for part, bound in self._bounds.items() if part not in parts} | {
             block: known
         }
+        self._price(block, effort.share(_PRICING_SHARE))
         scope = self._scope(block)
         if self._model == "compact" and not self._settled(block) and _positions_are_free(scope):
             # Without positions the model is far easier, and its best times can mostly be given positions.
@@ -97,11 +120,7 @@ class Proof:
 
     def _solve(self, block: Block, scope: Scope, effort: Effort, positions: bool = True) -> Stays | None:
         """Stays that are cheaper than the best known, if any are found. Raises the block's bound."""
-        try:
-            require_buildable(scope, effort.deadline, self._model)
-        except ModelTooLargeError:
-            return None
-        if effort.spent:
+        if effort.spent or not can_build(scope, effort.deadline, self._model):
             return None
         form = MODELS[self._model](scope) if positions else Compact(scope, positions=False)
         cost, step = self._cost(block), cost_step(self._instance, scope.windows)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from bacap_hybrid.mip.compact.model import Compact
 from bacap_hybrid.mip.outcome import Effort
 from bacap_hybrid.mip.scope import Scope, Window, holding, overlapping
-from bacap_hybrid.mip.size import require_buildable
+from bacap_hybrid.mip.size import can_build
 from bacap_hybrid.mip.solver import solve_model
 from bacap_hybrid.mip.tuning import options_for
 from bacap_hybrid.mip.windows import (
@@ -20,7 +20,6 @@ from bacap_hybrid.mip.windows import (
 from bacap_hybrid.problem.instance import Instance
 from bacap_hybrid.problem.occupancy import Occupancy, Stays
 from bacap_hybrid.problem.schedule import Schedule
-from bacap_hybrid.support.errors import ModelTooLargeError
 
 
 class Neighbourhood(NamedTuple):
@@ -71,11 +70,10 @@ def solve_among(scope: Scope, others: Stays, solve: Callable[[Scope], Solved], e
     instance = scope.instance
     chained = bool(instance.cranes) and instance.crane_mode == "fixed"
     for whole_chains in (False, True) if chained else (False,):
-        try:
-            require_buildable(scope, effort.deadline)
-            surrounded = scope.among(others, whole_chains)
-            require_buildable(surrounded, effort.deadline)
-        except ModelTooLargeError:
+        if not can_build(scope, effort.deadline):
+            break
+        surrounded = scope.among(others, whole_chains)
+        if not can_build(surrounded, effort.deadline):
             break
         stays, proven = solve(surrounded)
         if not stays:

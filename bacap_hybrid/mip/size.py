@@ -3,6 +3,7 @@
 import os
 from collections import Counter
 from contextlib import suppress
+from functools import cache
 from itertools import pairwise
 from pathlib import Path
 
@@ -11,9 +12,11 @@ from bacap_hybrid.support import limits
 from bacap_hybrid.support.clock import Deadline
 from bacap_hybrid.support.errors import ModelTooLargeError
 
-#: What can be built, handed over and presolved, with time left to solve it.
-_ROWS_PER_SECOND = 12_000
-_BYTES_PER_ROW = 2_500
+#: What can be built and handed to the solver in a second.
+_ROWS_BUILT = 20_000
+#: What is worth building: at any time limit, and for each second of it, as most must be left for solving.
+_ROWS_ALWAYS, _ROWS_PER_SECOND = 45_000, 6_000
+_BYTES_PER_ROW = 3_000
 
 
 def estimated_rows(scope: Scope, model: str = "compact") -> int:
@@ -42,26 +45,32 @@ def estimated_rows(scope: Scope, model: str = "compact") -> int:
     return vessel_periods * (9 if cranes else 2) + pair_periods * (3 if instance.crane_gap_binds else 1)
 
 
+def can_build(scope: Scope, deadline: Deadline, model: str = "compact") -> bool:
+    """For a step that is skipped if building alone would overrun its time."""
+    return estimated_rows(scope, model) <= min(_most_rows(), _ROWS_BUILT * (deadline.remaining + 0.2))
+
+
 def require_buildable(scope: Scope, deadline: Deadline, model: str = "compact") -> None:
     """Raise `ModelTooLargeError` if the model doesn't fit in the memory or the time at hand."""
     rows = estimated_rows(scope, model)
     instead = "the compact model or the hybrid method" if model == "paper" else "the hybrid method"
     advice = f"{instead} for a plan, and `bacap bound` for a bound"
     size = f"the {model} model of {len(scope.movable):,} vessels would have about {rows:,} constraints"
-    if rows > (most := min(limits.MODEL_ROWS, _memory() // _BYTES_PER_ROW)):
+    if rows > (most := _most_rows()):
         raise ModelTooLargeError(f"{size}, and there is memory for {most:,}. Use {advice}")
-    if rows > _ROWS_PER_SECOND * (deadline.remaining + 1.5):
+    if rows > _ROWS_ALWAYS + _ROWS_PER_SECOND * deadline.remaining:
         raise ModelTooLargeError(
-            f"{size}, too many to build in the time allowed. Allow over {rows // _ROWS_PER_SECOND + 3} s, "
+            f"{size}, too many to build in the time allowed. Allow over {rows // _ROWS_PER_SECOND} s, "
             f"or use {advice}"
         )
 
 
-def _memory() -> int:
-    """Half of what the machine, or the container, has."""
+@cache
+def _most_rows() -> int:
+    """What fits in half the memory of the machine, or of the container."""
     sizes = [2**62]
     with suppress(AttributeError, ValueError, OSError):
         sizes.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
     with suppress(ValueError, OSError):
         sizes.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    return min(size for size in sizes if size > 0) // 2
+    return min(limits.MODEL_ROWS, min(size for size in sizes if size > 0) // 2 // _BYTES_PER_ROW)

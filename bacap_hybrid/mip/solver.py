@@ -23,6 +23,8 @@ _Status = highspy.HighsModelStatus
 _OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 1e-7}
 _STOPPED = (_Status.kTimeLimit, _Status.kSolutionLimit, _Status.kInterrupt, _Status.kObjectiveTarget)
 _POLL_SECONDS = 0.1
+#: HiGHS looks at the clock only between steps, and on a large model a step takes seconds.
+_OVERRUN_PER_ROW = 1e-5
 
 
 def solve_model(
@@ -67,7 +69,7 @@ def solve_model(
         highs = _load(matrix, integer, {"mip_feasibility_tolerance": tolerance, **(options or {})})
         if warm_start:
             _pass_start(highs, matrix)
-        interrupted = _run(highs, effort)
+        interrupted = _run(highs, effort, math.inf if cutoff is None else cutoff)
         outcome = _within(_outcome(highs, integer.any()), cutoff)
         claimed = outcome
         if outcome.found:
@@ -113,13 +115,18 @@ def _pass_start(highs: Any, matrix: Matrix) -> None:
         highs.setSolution(len(known), known, values[known])
 
 
-def _run(highs: Any, effort: Effort) -> bool:
+def _run(highs: Any, effort: Effort, cutoff: float = math.inf) -> bool:
     """Solve in a thread, so that this one can hear Ctrl-C and ask `effort.stop`. True if interrupted."""
-    highs.setOptionValue("time_limit", effort.deadline.remaining)
+    reserve = min(_OVERRUN_PER_ROW * highs.getNumRow(), effort.deadline.remaining / 2)
+    highs.setOptionValue("time_limit", effort.deadline.remaining - (reserve if reserve > 0.2 else 0))
     if effort.nodes is not None:
         highs.setOptionValue("mip_max_nodes", min(effort.nodes, 2**31 - 1))
     cancelled, finished = threading.Event(), threading.Event()
-    for callback in (highs.cbMipInterrupt, highs.cbSimplexInterrupt, highs.cbIpmInterrupt):
+    # Until it has a solution of its own, HiGHS searches on even when its bound has passed the cutoff.
+    highs.cbMipInterrupt.subscribe(
+        lambda event: event.interrupt(cancelled.is_set() or cutoff < event.data_out.mip_dual_bound < math.inf)
+    )
+    for callback in (highs.cbSimplexInterrupt, highs.cbIpmInterrupt):
         callback.subscribe(lambda event: event.interrupt(cancelled.is_set()))
 
     def work() -> None:
@@ -160,11 +167,9 @@ def _within(outcome: Outcome, cutoff: float | None) -> Outcome:
     """HiGHS prunes by the cutoff, but may still report a solution, or a bound, that lies above it."""
     if cutoff is None or (outcome.objective is not None and outcome.objective <= cutoff):
         return outcome
-    if outcome.proven:
+    if outcome.proven or (outcome.bound is not None and outcome.bound > cutoff):
         return Outcome("infeasible", nodes=outcome.nodes)
-    return Outcome(
-        "unknown", None, None if outcome.bound is None else min(outcome.bound, cutoff), outcome.nodes
-    )
+    return Outcome("unknown", None, outcome.bound, outcome.nodes)
 
 
 def _made_exact(outcome: Outcome, values: np.ndarray, matrix: Matrix, integer: np.ndarray) -> Outcome:

@@ -1,49 +1,62 @@
 """The `mip` method: a plan that is proven optimal, or the best plan and bound that the time allows."""
 
+from functools import partial
+from itertools import islice
+
+import numpy as np
+
+from bacap_hybrid.mip.blocks import Block
 from bacap_hybrid.mip.feasibility import some_schedule
 from bacap_hybrid.mip.other_solvers import find_solver
 from bacap_hybrid.mip.outcome import Effort
 from bacap_hybrid.mip.paper import require_paper_rules
 from bacap_hybrid.mip.proof import MODELS, Proof
-from bacap_hybrid.problem.schedule import schedule_cost
+from bacap_hybrid.mip.scope import Window
+from bacap_hybrid.mip.windows import full_windows, position_unit
+from bacap_hybrid.problem.instance import Instance
+from bacap_hybrid.problem.schedule import Schedule, schedule_cost
 from bacap_hybrid.search.run import Run
 from bacap_hybrid.support.errors import InputError, unknown
 
 #: The search that gives the first plan: iterations for each vessel, and at most.
 _START_ITERATIONS = (4_000, 120_000)
+_PRICE_STEPS = 3_000
 
 
 def exact(run: Run) -> None:
     """Settings: `model` ("compact" or "paper"), `solver` (any that Pyomo knows) and `start`.
 
-    The cost of a first plan narrows the model. With `start="greedy"` that plan owes nothing to the
-    compiled search. An iteration limit counts branch-and-bound nodes, for each MIP.
+    A first plan's cost, and the prices of the lower bound, narrow the model. With `start="greedy"` the
+    compiled search and those prices are not used. An iteration limit counts the nodes of each MIP.
     """
     settings = run.settings_over(model="compact", solver="highs", start="search")
     model, solver = settings["model"], settings["solver"]
     _check_settings(run, model, solver, settings["start"])
     effort = Effort(run.deadline, run.iteration_limit, run.should_stop)
-    if settings["start"] == "search":
+    if settings["start"] == "search" and not run.should_stop():
         _search_for_a_start(run)
     if run.best is None and (schedule := some_schedule(run.instance, effort, model, solver)):
         run.offer(schedule)
     if run.best is None:
         return
     start_cost = run.best_score
-    prove(run, effort, model, solver)
+    prove(run, effort, model, solver, priced=(model, settings["start"]) == ("compact", "search"))
     run.iterations += run.statistics["mip"]["nodes"]
     if not run.proven and run.best_score == start_cost:
         note = "The MIP found no better plan in the time allowed than the one it started from."
         run.statistics.setdefault("notes", []).append(note)
 
 
-def prove(run: Run, effort: Effort, model: str = "compact", solver: str = "highs") -> None:
+def prove(
+    run: Run, effort: Effort, model: str = "compact", solver: str = "highs", priced: bool = True
+) -> None:
     """Prove `run.best` optimal or improve it, and raise the run's bound, as far as the effort goes.
 
     Raises `ModelTooLargeError` at once if the instance is beyond the effort.
     """
     assert run.best is not None
-    proof, start_cost = Proof(run.instance, run.best, model, solver), schedule_cost(run.instance, run.best)
+    proof = Proof(run.instance, run.best, model, solver, partial(_prices, run.instance) if priced else None)
+    start_cost = schedule_cost(run.instance, run.best)
     try:
         proof.run(effort)
     finally:
@@ -58,6 +71,30 @@ def prove(run: Run, effort: Effort, model: str = "compact", solver: str = "highs
             "nodes": proof.nodes,
             "constraints": proof.constraints,
         }
+
+
+def _prices(
+    instance: Instance, schedule: Schedule, block: Block, effort: Effort
+) -> tuple[float, dict[int, Window]]:
+    """The Lagrangian bound, and the stays that its prices don't rule out."""
+    from bacap_hybrid.kernels.placement.board import load, new_board
+    from bacap_hybrid.search.relaxation import Relaxation
+
+    # On a board of their own, so that the work follows the block's size and not the instance's.
+    vessels = sorted(block)
+    part, stays = (
+        instance.replace(vessels=[instance.vessels[i] for i in vessels]),
+        [schedule[i] for i in vessels],
+    )
+    board, everyone = new_board(part, 0), range(len(vessels))
+    load(board, part, tuple(stays))
+    unit = position_unit(part, full_windows(part, everyone, 0))
+    relaxation = Relaxation(part, board, np.array(everyone), unit)
+    for step, _ in enumerate(islice(relaxation.steps(), _PRICE_STEPS)):
+        if step % 20 == 19 and effort.spent:
+            break
+    windows = relaxation.windows(schedule_cost(part, stays))
+    return relaxation.value, {vessels[index]: window for index, window in windows.items()}
 
 
 def _check_settings(run: Run, model: str, solver: str, start: str) -> None:
@@ -76,6 +113,6 @@ def _search_for_a_start(run: Run) -> None:
     from bacap_hybrid.search.annealing import quick_schedule
 
     each, most = _START_ITERATIONS
-    iterations = min(each * len(run.instance.vessels), most, 10_000 * run.deadline.remaining + 100)
+    iterations = min(each * len(run.instance.vessels), most, 6_000 * run.deadline.remaining + 100)
     if schedule := quick_schedule(run.instance, int(iterations), run.seed):
         run.offer(schedule)

@@ -27,7 +27,7 @@ YEARS = range(1970, 2200)
 SCENARIO_CELLS = 60_000_000
 #: Scenarios under an ambiguity set, which compares each with each.
 SUPPORT = 2_000
-#: Constraints of one MIP. Pyomo and HiGHS together take about 2.5 kB for each.
+#: Constraints of one MIP. Pyomo and HiGHS together take about 3 kB for each.
 MODEL_ROWS = 2_000_000
 #: Candidates of a population method, and candidates times vessels.
 POPULATION = 10_000

@@ -108,7 +108,9 @@ def test_awkward_names_stay_apart_and_readable(suffix, tmp_path):
     names = ["MSC Zoë", "MSC-Zoe", "长江", "x >= 1\\ end" * 9]
     instance = berths(10, *[(0, 4, 1, {"id": name}) for name in names])
     build_model(instance, horizon=5).write(path := tmp_path / f"model.{suffix}")
-    assert "position(MSC_Zoe)" in path.read_text()
+    text = path.read_text(encoding="utf-8")
+    assert "position(MSC_Zoe)" in text
+    assert 'vessel id = "长江"' in text
     assert optimum_of_file(path) == pytest.approx(1 + 1 + 2 + 2)
 
 

@@ -1,10 +1,12 @@
 import pytest
 from hypothesis import given, settings
 
-from bacap_hybrid import InfeasibleError, InputError, NoPlanError, check, read_plan, solve
+from bacap_hybrid import InfeasibleError, InputError, NoPlanError, Run, check, read_plan, solve
+from bacap_hybrid.mip.feasibility import some_schedule
 from bacap_hybrid.mip.outcome import Effort
 from bacap_hybrid.mip.proof import Proof
 from bacap_hybrid.problem.schedule import Stay, schedule_cost
+from bacap_hybrid.search.exact import prove
 from bacap_hybrid.support.errors import ModelTooLargeError
 from tests.data import CRANE_BESTS, INSTANCES, RULE_OPTIMA, load, read_rows
 from tests.enumeration import enumerated_optimum
@@ -77,6 +79,16 @@ def test_no_bound_is_above_the_optimum_and_no_heuristic_below(instance):
     cut_short = solve(instance, "mip", iterations=1, settings={"start": "greedy"}).plan
     for plan in (cut_short, solve(instance, "search", iterations=500, workers=1).plan):
         assert plan.lower_bound - 1e-6 <= optimum <= plan.objective + 1e-6
+
+
+@settings(max_examples=60)
+@given(instances(max_vessels=3, features=FEATURES - {"horizon", "pinned"}))
+def test_prices_never_rule_out_the_optimum(instance):
+    run = Run(instance)
+    run.offer(some_schedule(instance, Effort()))
+    prove(run, Effort())
+    assert run.proven
+    assert run.best_score == pytest.approx(enumerated_optimum(instance))
 
 
 def test_vessels_far_apart_in_time_are_solved_in_blocks():

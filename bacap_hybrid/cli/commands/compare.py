@@ -111,9 +111,7 @@ def _print(comparison: "Comparison") -> None:
     ranking = enumerate(comparison.ranking(), 1)
     print_table(([f"{rank}. {row['method']}", *_cells(row)] for rank, row in ranking), ["Ranking", *header])
     if any(row["optimum"] is None and row["bound"] is not None for row in table):
-        say(
-            "\n>= marks a bound. There the gap is to the bound, and a hit meets the best plan known."
-        )
+        say("\n>= marks a bound. There the gap is to the bound, and a hit meets the best plan known.")
     for row in table:
         if row["detail"]:
             say(f"{row['instance']}, {row['method']}: {row['detail']}")

@@ -42,6 +42,4 @@ def command(
         f"The {model} model is in {output}: {size.variables:,} variables ({size.integers:,} whole) "
         f"and {size.constraints:,} constraints."
     )
-    say(
-        f"It holds every plan that ends by period {built.horizon}, and so a best one if any exists."
-    )
+    say(f"It holds every plan that ends by period {built.horizon}, and so a best one if any exists.")

@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-import pyomo.environ as pyo
-
+from bacap_hybrid.mip.algebra import pyo, without_garbage_collection
 from bacap_hybrid.mip.compact.capacity import add_capacities
 from bacap_hybrid.mip.compact.quay import Hull, add_hull, keep_hulls_apart, keep_off_closures
 from bacap_hybrid.mip.compact.rail import keep_crane_gap, keep_crane_order
@@ -25,6 +24,7 @@ class Compact(Formulation):
     `aims` are positions from which to measure distance, where those aren't the preferred ones.
     """
 
+    @without_garbage_collection()
     def __init__(
         self,
         scope: Scope,

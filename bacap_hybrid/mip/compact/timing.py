@@ -5,8 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
-import pyomo.environ as pyo
-
+from bacap_hybrid.mip.algebra import pyo
 from bacap_hybrid.mip.formulation import Formulation
 from bacap_hybrid.problem.schedule import Stay
 

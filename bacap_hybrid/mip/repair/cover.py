@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterable
 from typing import Any, NamedTuple
 
 import networkx as nx
-import pyomo.environ as pyo
 
+from bacap_hybrid.mip.algebra import pyo
 from bacap_hybrid.mip.outcome import Effort
 from bacap_hybrid.mip.repair.damage import Damage, clear_conflicts, greedy_cover
 from bacap_hybrid.mip.solver import solve_model

@@ -2,8 +2,7 @@
 
 from typing import Any
 
-import pyomo.environ as pyo
-
+from bacap_hybrid.mip.algebra import pyo
 from bacap_hybrid.mip.compact.model import Compact
 from bacap_hybrid.mip.insertion import without_spare_cranes
 from bacap_hybrid.mip.outcome import Effort

@@ -6,8 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate, pairwise
 from typing import Any
 
-import pyomo.environ as pyo
-
+from bacap_hybrid.mip.algebra import pyo
 from bacap_hybrid.mip.two_stage.jobs import Job, Situation
 from bacap_hybrid.problem.quantities import TOLERANCE
 from bacap_hybrid.problem.schedule import Stay
