@@ -1,6 +1,5 @@
 """What an experiment is to run: problems, methods, repetitions and limits."""
 
-import tomllib
 from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from bacap_hybrid.experiments.cases import CASES, STANDARD_SIZES, find_case
-from bacap_hybrid.io.documents import body_of, read_text
+from bacap_hybrid.io.documents import read_toml
 from bacap_hybrid.planning.methods import name_of
 from bacap_hybrid.support import limits
 from bacap_hybrid.support.errors import InputError, unknown
@@ -134,14 +133,7 @@ class Design(Record):
 def read_design(path: PathLike) -> Design:
     """Read a design from TOML. Its `format` and `version` may be left out."""
     with naming(path):
-        try:
-            document = tomllib.loads(read_text(path))
-        except InputError:
-            raise
-        except (ValueError, RecursionError) as error:
-            raise InputError(f"not valid TOML: {error}") from None
-        fields = body_of({"format": FORMAT, "version": 1, **document}, FORMAT)
-        design = Design(**{"name": Path(path).stem, **fields})
+        design = Design(**{"name": Path(path).stem, **read_toml(path, FORMAT)})
         return design.replace(folder=Path(path).parent / design.folder)
 
 

@@ -1,8 +1,9 @@
-"""What the JSON formats share: decoding, the `format` and `version` header, and a readable layout."""
+"""What the JSON and TOML formats share: decoding, the `format` and `version` header, and the layout."""
 
 import codecs
 import json
 import re
+import tomllib
 from collections import Counter
 from collections.abc import Mapping
 from typing import Any
@@ -13,6 +14,7 @@ from bacap_hybrid.support.files import PathLike, naming, read_bytes, write_text
 
 VERSION = 1
 
+_TOO_DEEP = f"it is nested deeper than the limit of {limits.NESTING} levels"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -37,7 +39,6 @@ def read_text(path: PathLike) -> str:
 
 def read_json(path: PathLike) -> dict[str, Any]:
     text = read_text(path)
-    too_deep = InputError(f"it is nested deeper than the limit of {limits.NESTING} levels")
     with naming(path):
         if not text.strip():
             raise InputError("the file is empty")
@@ -51,7 +52,7 @@ def read_json(path: PathLike) -> dict[str, Any]:
                 f"not valid JSON at line {error.lineno}, column {error.colno}: {cause}"
             ) from None
         except RecursionError:
-            raise too_deep from None
+            raise InputError(_TOO_DEEP) from None
         except InputError:
             raise
         except ValueError:
@@ -59,8 +60,23 @@ def read_json(path: PathLike) -> dict[str, Any]:
         if not isinstance(document, dict):
             raise InputError("it must hold one JSON object, in { }")
         if _deeper_than(document, limits.NESTING):
-            raise too_deep
+            raise InputError(_TOO_DEEP)
     return document
+
+
+def read_toml(path: PathLike, expected_format: str) -> dict[str, Any]:
+    """The body of a TOML file. These are written by hand, so the header may be left out."""
+    text = read_text(path)
+    with naming(path):
+        try:
+            document = tomllib.loads(text)
+        except ValueError as error:
+            raise InputError(f"not valid TOML: {str(error)[:1].lower()}{str(error)[1:200]}") from None
+        except RecursionError:
+            raise InputError(_TOO_DEEP) from None
+        if _deeper_than(document, limits.NESTING):
+            raise InputError(_TOO_DEEP)
+        return body_of({"format": expected_format, "version": VERSION, **document}, expected_format)
 
 
 def body_of(document: Mapping[str, Any], expected_format: str) -> dict[str, Any]:

@@ -3,15 +3,13 @@
 import json
 import os
 import re
-import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from bacap_hybrid.io.documents import VERSION, body_of, read_text
+from bacap_hybrid.io.documents import VERSION, read_toml
 from bacap_hybrid.io.scenarios import read_scenarios
 from bacap_hybrid.problem.instance import Instance
-from bacap_hybrid.support import limits
 from bacap_hybrid.support.errors import InputError, unknown
 from bacap_hybrid.support.files import PathLike, naming, write_text
 from bacap_hybrid.uncertainty.ambiguity import Ambiguity, MeanVariance, Wasserstein
@@ -45,7 +43,7 @@ def read_uncertainty(source: PathLike | Uncertainty, instance: Instance) -> Unce
     if path.suffix.lower() != ".toml":
         return read_scenarios(path, instance)
     with naming(path):
-        return _described(_read_toml(path), path.parent, instance)
+        return _described(read_toml(path, FORMAT), path.parent, instance)
 
 
 def write_uncertainty(uncertainty: Described, path: PathLike) -> None:
@@ -56,22 +54,9 @@ def write_uncertainty(uncertainty: Described, path: PathLike) -> None:
     write_text(path, "\n".join(_toml_lines({**header, **uncertainty.to_dict()}, ())) + "\n")
 
 
-def _read_toml(path: Path) -> dict[str, Any]:
-    text = read_text(path)
-    try:
-        document = tomllib.loads(text)
-    except ValueError as error:
-        raise InputError(f"not valid TOML: {str(error)[:1].lower()}{str(error)[1:200]}") from None
-    except RecursionError:
-        raise InputError(f"it is nested deeper than the limit of {limits.NESTING} levels") from None
-    # These files are written by hand, so the header may be left out.
-    body = body_of({"format": FORMAT, "version": VERSION, **document}, FORMAT)
+def _described(body: dict[str, Any], folder: Path, instance: Instance) -> Described:
     if not body.keys() - {"kind"}:
         raise InputError("it describes no uncertainty")
-    return body
-
-
-def _described(body: dict[str, Any], folder: Path, instance: Instance) -> Described:
     kind = body.pop("kind", "distribution")
     if not isinstance(kind, str) or kind not in KINDS:
         raise unknown("kind", kind, KINDS)

@@ -10,16 +10,40 @@ FILES = f"instances = ['{INSTANCES / 'cranes/s06a.json'}']\n"
 
 def test_generate_writes_an_instance_and_its_scenarios(bacap, tmp_path):
     paths = tmp_path / "i.json", tmp_path / "s.json"
-    printed = bacap("generate", "--case", "C13", "--vessels", 7, "-o", paths[0], "--scenarios", paths[1], "--samples", 3, "--json")
-    assert json.loads(printed.out) == {"instance": "C13-7", "vessels": 7, "seed": 0, "uncertainty": "us4", "samples": 3}
+    printed = bacap(
+        "generate",
+        "--case",
+        "C13",
+        "--vessels",
+        7,
+        "-o",
+        paths[0],
+        "--scenarios",
+        paths[1],
+        "--samples",
+        3,
+        "--json",
+    )
+    assert json.loads(printed.out) == {
+        "instance": "C13-7",
+        "vessels": 7,
+        "seed": 0,
+        "uncertainty": "us4",
+        "samples": 3,
+    }
     instance = read_instance(paths[0])
     assert instance.to_dict() == generate_instance("C13", 7).to_dict()
     assert len(read_scenarios(paths[1], instance)) == 3
 
 
 @pytest.mark.parametrize(
-    "options", [["--case", "C0"], ["--case", "C1", "--samples", 3], ["--case", "C1", "--scenarios", "i.json"],
-                ["--case", "C1", "--scenarios", "s.json", "--samples", 0]]
+    "options",
+    [
+        ["--case", "C0"],
+        ["--case", "C1", "--samples", 3],
+        ["--case", "C1", "--scenarios", "i.json"],
+        ["--case", "C1", "--scenarios", "s.json", "--samples", 0],
+    ],
 )
 def test_generate_refuses_bad_options_and_writes_nothing(bacap, tmp_path, monkeypatch, options):
     monkeypatch.chdir(tmp_path)
@@ -28,7 +52,20 @@ def test_generate_refuses_bad_options_and_writes_nothing(bacap, tmp_path, monkey
 
 
 def test_the_quick_preset_runs(bacap, tmp_path):
-    printed = bacap("experiment", "--preset", "quick", "--cases", "C6", "--runs", 2, "--workers", 1, "-o", tmp_path, "--json")
+    printed = bacap(
+        "experiment",
+        "--preset",
+        "quick",
+        "--cases",
+        "C6",
+        "--runs",
+        2,
+        "--workers",
+        1,
+        "-o",
+        tmp_path,
+        "--json",
+    )
     document = json.loads(printed.out)
     assert (printed.status, document["done"], document["failed"]) == (0, 8, 0)
     assert [row["method"] for row in document["summary"]] == ["GA-ERO", "ACO-ERO", "PSO-ERO", "fcfs"]

@@ -1,12 +1,11 @@
 """The terminal's facts: from keywords, a TOML file, or the call list's own file."""
 
 import re
-import tomllib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from bacap_hybrid.io.documents import body_of, read_text
+from bacap_hybrid.io.documents import body_of, read_toml
 from bacap_hybrid.io.sheets.grid import Cell, Grid, Row, cell_text, is_comment, name_cell
 from bacap_hybrid.io.sheets.numbers import parse_number
 from bacap_hybrid.io.sheets.options import SheetOptions
@@ -40,15 +39,7 @@ def split_settings(terminal: PathLike | None, given: Mapping[str, Any]) -> tuple
 
 def _read_terminal(path: PathLike) -> Facts:
     with naming(path):
-        try:
-            settings = tomllib.loads(read_text(path))
-        except RecursionError:
-            raise InputError("it is nested too deeply") from None
-        except InputError:
-            raise
-        except ValueError as error:
-            raise InputError(f"not valid TOML: {error}") from None
-        settings = body_of({"format": _TERMINAL_FORMAT, "version": 1, **settings}, _TERMINAL_FORMAT)
+        settings = read_toml(path, _TERMINAL_FORMAT)
         _require_known(settings)
         SheetOptions(**{key: value for key, value in settings.items() if key not in FACTS})
     if isinstance(settings.get("tide_windows"), str):  # a tide table, beside this file
