@@ -11,6 +11,7 @@ __version__ = "0.1.0"
 # Each module is imported when one of its names is first used, as numba and Pyomo are slow to load.
 _EXPORTS = {
     "experiments.cases": ["generate_instance", "generate_scenarios"],
+    "experiments.demo": ["demo"],
     "experiments.design": ["Design", "read_design"],
     "experiments.publishing": ["write_study"],
     "experiments.runner": ["run_experiment"],

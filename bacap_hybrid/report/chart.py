@@ -1,6 +1,8 @@
 """The time-by-quay chart, in Matplotlib."""
 
 import math
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import matplotlib as mpl
@@ -52,6 +54,18 @@ def write_chart(instance: Instance, plan: Plan, path: PathLike) -> None:
     for ax, (first, last) in zip(figure.subplots(len(strips), squeeze=False).flat, strips, strict=True):
         _draw(ax, scene, first, last)
     _head(figure.axes[0], scene, plan)
+    save_figure(figure, path)
+
+
+def write_comparison(instance: Instance, plans: Mapping[str, Plan], path: PathLike) -> None:
+    """Write small plans one above the other under their titles, on one time axis."""
+    scenes = [scene_of(instance.replace(name=title), plan) for title, plan in plans.items()]
+    first, last = min(scene.first for scene in scenes), max(scene.last for scene in scenes)
+    figure = Figure(figsize=(11, 3.7 * len(plans)), layout="constrained")
+    for row, (scene, plan) in enumerate(zip(scenes, plans.values(), strict=True), 1):
+        ax = figure.add_subplot(len(plans), 1, row)
+        _draw(ax, replace(scene, first=first, last=last), first, last)
+        _head(ax, scene, plan)
     save_figure(figure, path)
 
 

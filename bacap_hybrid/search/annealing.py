@@ -49,7 +49,8 @@ class Annealer:
     def __init__(self, run: Run) -> None:
         self.run = run
         size = len(run.instance.vessels)
-        self._spare = new_board(run.instance, run.seed)
+        # The baseline's own seed breaks its ties, so that the search is never worse than it.
+        self._spare = new_board(run.instance, 0)
         place_in_order_of_arrival(self._spare)
         if first_come := schedule_on(self._spare):
             run.offer(first_come)
