@@ -1,0 +1,1 @@
+"""The deterministic benchmarks of docs/benchmarks.md."""

@@ -1,0 +1,58 @@
+"""Plans, bounds and scale, beside published results and CP-SAT. Run nothing else meanwhile."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from benchmarks.search import curves, quality, scale
+from benchmarks.search.bench import Bench, OutOfTimeError
+from benchmarks.search.sets import CRANES, read_set
+from benchmarks.studies import add_common_options, publish
+
+#: Each part, and the set that it can't do without.
+PARTS = {
+    "cranes": (quality.cranes, "cranes"),
+    "barcelona": (quality.barcelona, "barcelona"),
+    "scale": (scale.scale, "cranes"),
+    "workers": (scale.workers, "cranes"),
+    "bounds": (quality.bounds, "cranes"),
+    "correcher-open": (quality.correcher_open, "correcher"),
+    "correcher-proven": (quality.correcher_proven, "correcher"),
+    "peer": (quality.peer, "cranes"),
+    "curves": (curves.curves, "cranes"),
+    "hybrid": (quality.ablation, "cranes"),
+    "start-up": (scale.start_up, "cranes"),
+}
+
+
+def main():
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.search", description=__doc__)
+    parser.add_argument("--barcelona", type=Path, help="the folder of that set, with its published.csv")
+    parser.add_argument("--correcher", type=Path, help="likewise")
+    parser.add_argument("--checker", type=Path, help="a second checker: a script that takes INSTANCE PLAN")
+    parser.add_argument("--peer-python", default=sys.executable, help="a Python that has OR-Tools (this one)")
+    parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
+    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--folder", type=Path, help="where measurements are stored (results/search)")
+    parser.add_argument("--stop-after", type=float, help="start no measurement after so many seconds")
+    add_common_options(parser, "PART")
+    options = parser.parse_args()
+    options.folder = options.folder or Path("results", "search" + "-quick" * options.quick)
+    folders = {"cranes": CRANES, "barcelona": options.barcelona, "correcher": options.correcher}
+    sets = {name: read_set(folder, options.quick) for name, folder in folders.items()}
+    bench = Bench(options)
+    for name in options.parts:
+        options.name = name
+        part, needed = PARTS[options.name]
+        print(f"\n## {options.name}\n")
+        if not sets[needed]:
+            print(f"Left out: give --{needed}.")
+            continue
+        try:
+            publish(part(bench, sets), options)
+        except OutOfTimeError:
+            sys.exit("Stopped; the same command goes on from here.")
+
+
+if __name__ == "__main__":
+    main()

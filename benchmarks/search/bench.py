@@ -1,0 +1,133 @@
+"""Takes measurements, has each plan checked, and stores them, so that a long benchmark can resume."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from functools import cache
+from pathlib import Path
+
+import bacap_hybrid as bacap
+from bacap_hybrid.support.clock import Deadline
+from bacap_hybrid.support.files import write_text
+
+
+class OutOfTimeError(Exception):
+    pass
+
+
+class Bench:
+    def __init__(self, options):
+        self.options, self.folder = options, options.folder
+        self.folder.mkdir(parents=True, exist_ok=True)
+        self.seeds = range(1, 1 + (1 if options.quick else options.seeds))
+        self._deadline = Deadline(options.stop_after)
+        self._plan = self.folder / "last-plan.json"
+
+    def seconds(self, full):
+        return max(0.5, full / 10) if self.options.quick else full
+
+    def solves(self, known, seconds, method="hybrid"):
+        """One solve for each seed, in this process. It stops at a proven optimum, which can't be beaten."""
+
+        def measure(seed):
+            deadline = Deadline(self.seconds(seconds))
+            instance = bacap.read_instance(known.path)
+            stop = (lambda run: run.best_score <= known.best) if known.proven else None
+            result = bacap.solve(instance, method, time_limit=deadline, seed=seed, stop=stop)
+            bacap.write_plan(result.plan, self._plan)
+            self._check(known.path)
+            history = [(point.seconds, point.score) for point in result.history]
+            steps = result.statistics.get("operators", {})
+            return {"objective": result.plan.objective, "history": history, "operators": steps}
+
+        return [
+            self._stored(f"{known.name}-{method}-{seconds}s-{seed}", measure, seed) for seed in self.seeds
+        ]
+
+    def command(self, path, seconds, *, seed=1, method="hybrid", workers=None):
+        """`bacap solve` in a new process, whose time limit also pays for loading the libraries."""
+
+        def measure():
+            options = [
+                "--time-limit",
+                min(seconds, self.seconds(seconds)),
+                "--seed",
+                seed,
+                "--method",
+                method,
+            ]
+            options += ["--workers", workers] if workers else []
+            figures = run_bacap("solve", path, "-o", self._plan, "--json", *options)
+            self._check(path)
+            return figures
+
+        return self._stored(f"{path.stem}-command-{method}-{seconds}s-{workers}-{seed}", measure)
+
+    def bound(self, known, seconds):
+        arguments = "bound", known.path, "--time-limit", self.seconds(seconds), "--json"
+        return self._stored(f"{known.name}-bound-{seconds}s", run_bacap, *arguments)
+
+    def peer(self, known, seconds):
+        def measure():
+            instance, copy = bacap.read_instance(known.path), self.folder / "last-instance.json"
+            bacap.write_instance(instance, copy)
+            script = Path(__file__).with_name("cpsat.py")
+            command = [self.options.peer_python, script, copy, str(self.seconds(seconds))]
+            found = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
+            if found["stays"] is None:
+                return {"objective": None, "history": []}
+            stays = [
+                bacap.Stay(position, start, end, (cranes,) * (end - start) if cranes else ())
+                for position, start, end, cranes in found["stays"]
+            ]
+            plan = bacap.make_plan(instance, stays)
+            bacap.write_plan(plan, self._plan)
+            self._check(known.path)
+            return {"objective": plan.objective, "history": found["history"]}
+
+        return self._stored(f"{known.name}-cpsat-{seconds}s", measure)
+
+    def first_run(self):
+        """`bacap demo` with nothing compiled, and again."""
+
+        def measure():
+            cache_folder = self.folder / f"compiled-{time.time_ns()}"
+            arguments = "demo", "--json", "-o", self.folder / "demo.png"
+            walls = [run_bacap(*arguments, NUMBA_CACHE_DIR=str(cache_folder))["wall"] for _ in range(2)]
+            return dict(zip(("first", "second"), walls, strict=True))
+
+        return self._stored("first-run", measure)
+
+    def _stored(self, name, measure, *arguments):
+        path = self.folder / f"{name}.json"
+        if not path.exists():
+            if self._deadline.expired:
+                raise OutOfTimeError
+            _warm_up()
+            print(name, file=sys.stderr)
+            write_text(path, json.dumps(measure(*arguments)))
+        return json.loads(path.read_text("utf-8"))
+
+    def _check(self, instance):
+        if self.options.checker:
+            command = [sys.executable, self.options.checker, instance, self._plan]
+            done = subprocess.run(command, capture_output=True, text=True, check=False)
+            if done.returncode:
+                sys.exit(f"{instance}: the checker refuses {self._plan}:\n{done.stdout}{done.stderr}")
+
+
+def run_bacap(*arguments, **environment):
+    """What the command prints with --json, its wall time, and its peak memory."""
+    command = [sys.executable, "-m", "bacap_hybrid", *map(str, arguments)]
+    watcher = [sys.executable, Path(__file__).with_name("watch.py"), *command]
+    done = subprocess.run(watcher, stdout=subprocess.PIPE, env=os.environ | environment, check=True)
+    printed, used = map(json.loads, done.stdout.splitlines())
+    return printed | used
+
+
+@cache
+def _warm_up():
+    """Compile and load everything, which no time limit covers."""
+    bacap.solve(bacap.generate_instance("C13", 8), iterations=100)
