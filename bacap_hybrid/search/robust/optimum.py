@@ -7,7 +7,8 @@ import numpy as np
 from bacap_hybrid.mip.outcome import Effort
 from bacap_hybrid.mip.solver import solve_model
 from bacap_hybrid.mip.tuning import options_for
-from bacap_hybrid.mip.two_stage.extensive import ExtensiveForm, possible_peaks
+from bacap_hybrid.mip.two_stage.extensive import ExtensiveForm
+from bacap_hybrid.mip.two_stage.first_stage import FirstStage, possible_peaks
 from bacap_hybrid.mip.two_stage.horizons import latest_ends
 from bacap_hybrid.mip.two_stage.jobs import Situation
 from bacap_hybrid.mip.two_stage.recourse import Recourse, SecondStage
@@ -57,10 +58,10 @@ def improved_by_model(
         if not isinstance(cut := form.costs[k] >= float(lows[k]) - 1e-6, bool):
             form.model.hindsight.add(cut)
     form.start_from(schedule, {k: recourse.stays for k, recourse in solved.items()})
-    options = options_for(solver, proving=form.nominal is None)
+    options = options_for(solver, proving=form.first.nominal is None)
     outcome = solve_model(form.model, effort.share(0.9), warm_start=True, solver=solver, options=options)
     if outcome.objective is not None and outcome.objective < cost - 1e-7:
-        better = _first_stage(form)
+        better = _plan_of(form.first)
         # The model may put off a promised start further than the mip policy does.
         promised = any(vessel.pinned.start is not None for vessel in simulator.instance.vessels)
         better_cost = judge(better, effort)[0] if promised else outcome.objective
@@ -71,15 +72,15 @@ def improved_by_model(
     )
 
 
-def _first_stage(form: ExtensiveForm) -> Schedule:
+def _plan_of(first: FirstStage) -> Schedule:
     """The model's own plan, or else a good one for its positions."""
-    if form.nominal is not None:
-        stays = form.nominal.stays()
-        return tuple(stays[index] for index in form.vessels)
-    instance = form.instance
+    if first.nominal is not None:
+        stays = first.nominal.stays()
+        return tuple(stays[index] for index in first.vessels)
+    instance = first.instance
     moored = [
         vessel.replace(pinned=Pin(position=position))
-        for vessel, position in zip(instance.vessels, form.positions(), strict=True)
+        for vessel, position in zip(instance.vessels, first.positions(), strict=True)
     ]
     schedule = quick_schedule(instance.replace(vessels=moored), 2000)
     assert schedule is not None  # nothing limits time, or the model would hold the plan
