@@ -40,7 +40,7 @@ class FrontPoint:
 
 @dataclass(frozen=True)
 class Front:
-    """Plans of which none is better than another in both aims, by rising port time; and those that are worse."""
+    """The plans that no other beats in both aims, by rising port time; and those that are beaten."""
 
     against: str
     points: tuple[FrontPoint, ...]

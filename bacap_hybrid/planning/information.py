@@ -27,7 +27,7 @@ from bacap_hybrid.uncertainty.scenarios import Scenarios
 class InformationValue:
     """Mean costs with recourse, all in the same scenarios."""
 
-    #: Of the best plan for the mean scenario (EEV), of the two-stage plan (RP), and of each scenario's own (WS).
+    #: Of the plan for the mean scenario (EEV), the two-stage plan (RP), and each scenario's own (WS).
     mean_value_plan: float
     two_stage_plan: float
     wait_and_see: float

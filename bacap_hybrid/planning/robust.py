@@ -12,27 +12,25 @@ from bacap_hybrid.io.uncertainty import Uncertainty, read_uncertainty
 from bacap_hybrid.planning.criteria import ranking_for
 from bacap_hybrid.planning.evaluate import evaluate
 from bacap_hybrid.planning.methods import find_method
+from bacap_hybrid.planning.sampling import search_sample
 from bacap_hybrid.problem.plan import Plan
 from bacap_hybrid.search.run import Method, Run
-from bacap_hybrid.support import limits
 from bacap_hybrid.support.clock import Deadline
 from bacap_hybrid.support.errors import InputError
 from bacap_hybrid.support.files import PathLike
 from bacap_hybrid.support.records import checked_number
 from bacap_hybrid.uncertainty.ambiguity import Ambiguity
 from bacap_hybrid.uncertainty.criteria import Chance, Criterion, Regret
-from bacap_hybrid.uncertainty.distribution import SEARCH, Distribution
+from bacap_hybrid.uncertainty.distribution import Distribution
 from bacap_hybrid.uncertainty.execution import Simulator
-from bacap_hybrid.uncertainty.extremes import adversary_for, first_scenarios
+from bacap_hybrid.uncertainty.extremes import adversary_for
 from bacap_hybrid.uncertainty.fuzzy import Defuzzified
 from bacap_hybrid.uncertainty.objective import Objective
-from bacap_hybrid.uncertainty.scenarios import Scenarios, usual_periods
+from bacap_hybrid.uncertainty.scenarios import Scenarios
 from bacap_hybrid.uncertainty.sets import Fuzzy, Intervals
 
 #: Shares of the time limit: at most for the last evaluation, and for the second stage.
 EVALUATION_SHARE, SECOND_STAGE_SHARE = 0.1, 0.2
-#: Search scenarios: the paper's for its baselines, and fewer where each costs a MIP or a search of its own.
-SAMPLES = {"ga": 10, "aco": 10, "pso": 10, "mip": 5, "regret": 20, "corners": 24, "others": 400}
 DECISION_SETTINGS = ("mip_candidates", "mip_scenarios", "mip_windows")
 
 
@@ -57,8 +55,8 @@ class RobustSolve:
         self.two_stage = self.ranking.strategy == "tsro"
         if self.method == "mip" and not (self.two_stage and self.ranking.name in ("mean", "worst")):
             raise InputError(
-                "under uncertainty the mip method solves the two-stage model, so it needs the strategy tsro and "
-                "the criterion mean or worst; hold is a simulation, which only the other methods can follow"
+                "under uncertainty the mip method solves the two-stage model, so it needs the strategy "
+                "tsro and the criterion mean or worst; hold is a simulation, which only other methods follow"
             )
         if self.method == "mip" and isinstance(self.known, Intervals | Fuzzy):
             raise InputError(
@@ -66,9 +64,9 @@ class RobustSolve:
             )
         self.settings = dict(run.settings)
         self.decision = self._take_decision_settings(run)
-        began = run.deadline.elapsed
-        scenarios = self._search_scenarios(run)
-        self.seconds_per_scenario = (run.deadline.elapsed - began) / len(scenarios)
+        scenarios, self.seconds_per_scenario = search_sample(
+            run, self.known, self.samples, str(self.method), self.ranking.name
+        )
         simulator = Simulator(run.instance, scenarios, self.late_penalty)
         named = isinstance(self.uncertainty, str | Path)
         self.facts = {
@@ -160,29 +158,6 @@ class RobustSolve:
         run.settings = settings
         return taken
 
-    def _search_scenarios(self, run: Run) -> Scenarios:
-        known, instance, samples = self.known, run.instance, self.samples
-        if isinstance(known, Ambiguity):
-            known, samples = (
-                known.support,
-                samples or (None if isinstance(known.support, Scenarios) else known.samples),
-            )
-        if isinstance(known, Scenarios):
-            if samples is not None:
-                raise InputError(
-                    "samples can be drawn only from a distribution; given scenarios are all used"
-                )
-            return known
-        if isinstance(known, Intervals | Fuzzy):
-            return first_scenarios(instance, known, samples or SAMPLES["corners"], run.seed)
-        assert isinstance(known, Distribution)
-        periods, size = usual_periods(instance), len(instance.vessels)
-        affordable = min(40_000 // size, limits.SCENARIO_CELLS // 10 // periods)
-        if run.iteration_limit is None:
-            affordable = min(affordable, int(run.deadline.seconds * 2e4 / (size + periods)))
-        usual = SAMPLES.get(str(self.method), SAMPLES.get(self.ranking.name, SAMPLES["others"]))
-        return known.draw(instance, samples or min(usual, max(16, affordable)), run.seed, stream=SEARCH)
-
     def _criterion_for(self, run: Run, simulator: Simulator) -> Callable[[Scenarios], Criterion]:
         known, criterion = self.known, self.ranking.criterion
         if self.ranking.name == "regret":
@@ -200,7 +175,7 @@ class RobustSolve:
         return lambda scenarios: known.criterion(run.instance, scenarios)
 
     def _evaluation_seconds(self, run: Run, limit: float) -> float:
-        """Drawing took a known time, and measuring takes about as long again. An adversary takes all it gets."""
+        """Measuring takes about as long as drawing did. An adversary takes all that it gets."""
         if not self.fresh_samples or isinstance(self.known, Intervals | Fuzzy):
             return limit if self.fresh_samples else 0
         count = len(self.known) if isinstance(self.known, Scenarios) else self.fresh_samples

@@ -131,7 +131,8 @@ class Distribution(Record):
                 delays, states = getattr(getattr(self, source), f"{chain}_delay", None), getattr(self, chain)
                 if delays is not None and len(delays) != len(states):
                     raise InputError(
-                        f"{source}: {chain}_delay has {len(delays)} values for {len(states)} states of {chain}"
+                        f"{source}: {chain}_delay has {len(delays)} values "
+                        f"for {len(states)} states of {chain}"
                     )
         return self
 

@@ -67,7 +67,7 @@ class Measures:
         return past.any(axis=1).astype(int)
 
     def _delay_passed_on(self, scenarios: Scenarios, run: Execution, weights: np.ndarray) -> np.ndarray:
-        """A vessel that is here and due, and finds its stretch taken, charges its wait to the last to leave."""
+        """A vessel that is here and due but finds its stretch taken charges its wait to the last there."""
         ready = np.maximum(np.ceil(scenarios.arrival - 1e-9), self._planned)
         latest, earliest = run.end.max(axis=0), run.end.min(axis=0)
         passed_on = np.zeros(len(self.schedule))

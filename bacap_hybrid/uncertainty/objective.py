@@ -84,7 +84,7 @@ class Objective:
         self.simulator, self.criterion = self.simulator.with_scenarios(pool), self._criterion_for(pool)
 
     def remember(self, schedule: Schedule, score: float) -> None:
-        """Enter a feasible schedule for the elite, which holds the best one for each way to share the quay."""
+        """Enter a feasible schedule for the elite, which holds the best for each way to share the quay."""
         if self.policy != "dispatch":
             return
         sharing = frozenset(

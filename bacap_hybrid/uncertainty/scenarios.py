@@ -69,7 +69,7 @@ class Scenarios:
         )
 
     def joined(self, other: "Scenarios") -> Self:
-        """These and the new ones among `other`, equally likely. Both may disturb only vessels, not periods."""
+        """These and the new ones among `other`, equally likely. Neither may disturb periods."""
         both = np.block([[self.arrival, self.handling_delay], [other.arrival, other.handling_delay]])
         rows = sorted({row.tobytes(): place for place, row in reversed(list(enumerate(both)))}.values())
         arrival, handling = np.hsplit(both[rows], 2)

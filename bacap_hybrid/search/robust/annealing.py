@@ -1,15 +1,15 @@
 """The robust search: the best of several padded plans, improved by moves that simulation judges."""
 
 import math
-import os
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from itertools import chain
 
 import numpy as np
 
 from bacap_hybrid.problem.instance import Instance
 from bacap_hybrid.problem.schedule import Schedule
 from bacap_hybrid.search.annealing import search
+from bacap_hybrid.search.first_come import first_come_schedule
 from bacap_hybrid.search.robust.padding import Fitter, Padding, padded_instance
 from bacap_hybrid.search.robust.walk import Walk
 from bacap_hybrid.search.run import Run
@@ -21,7 +21,7 @@ from bacap_hybrid.uncertainty.objective import ELITE, Objective
 PADDINGS = (Padding(1, 1), Padding(0, 0), Padding(1.5, 1.3), Padding(1.5, 0.5))
 ROUND_SECONDS, ROUNDS = 0.1, 60
 #: Temperatures, in periods of one vessel's delay.
-HOT, COLD = float(os.environ.get("HOT", 0.3)), float(os.environ.get("COLD", 0.02))
+HOT, COLD = 0.3, 0.02
 
 
 def robust_search(run: Run) -> None:
@@ -29,7 +29,7 @@ def robust_search(run: Run) -> None:
     assert isinstance(objective, Objective)
     run.settings_over()
     _seed(run, objective)
-    if run.best is None:
+    if run.best is None or run.should_stop():
         return
     walks = [Walk(objective, run.best, run.seed, worker) for worker in range(run.workers)]
     began = run.progress
@@ -72,15 +72,15 @@ def _confer(run: Run, objective: Objective, walks: list[Walk]) -> None:
     if run.progress > 0.7 and not leader.late_price:
         objective.remember(leader.schedule, leader.energy)
     for walk in walks:
-        if walk.stale:
-            walk.go_to(leader.schedule)
-        elif walk.energy > leader.energy and not walk.late_price:
+        if walk.stale or (walk.energy > leader.energy and not walk.late_price):
             walk.go_to(leader.schedule)
 
 
 def _seed(run: Run, objective: Objective) -> None:
     size = len(run.instance.vessels)
-    budget = run.deadline.share(min(0.6, float(os.environ.get("SEED", 0.08)) + size / 2000))
+    budget = run.deadline.share(min(0.6, 0.08 + size / 2000))
+    if first_come := first_come_schedule(run.instance):
+        run.offer(first_come)
     fitter = Fitter(run.instance, run.seed)
     for turn, padding in enumerate(PADDINGS):
         if run.best is not None and (budget.expired or run.should_stop()):
@@ -92,15 +92,15 @@ def _seed(run: Run, objective: Objective) -> None:
         model = _nominal(run, instance, budget.share(1 / (len(PADDINGS) - turn)))
         if model is None:
             continue
-        candidates = [] if any(padding) else [model]
-        for variant in fitter.variants(model):
-            candidates.append(variant)
+        scores = {}
+        for candidate in chain([] if any(padding) else [model], fitter.variants(model)):
+            scores[candidate] = objective.criterion(objective.outcomes(candidate))
             if run.deadline.expired:
                 break
-        if candidates:
-            run.offer(min(candidates, key=partial(_quick_score, objective)))
+        if scores:
+            run.offer(min(scores, key=scores.__getitem__))
             if isinstance(objective.criterion, Chance):
-                _add_buffers(run, objective, fitter, candidates[0], objective.criterion.probability)
+                _add_buffers(run, objective, fitter, next(iter(scores)), objective.criterion.probability)
 
 
 def _nominal(run: Run, instance: Instance, deadline: Deadline) -> Schedule | None:
@@ -112,10 +112,6 @@ def _nominal(run: Run, instance: Instance, deadline: Deadline) -> Schedule | Non
         if run.best is None and instance is run.instance and inner.best is not None:
             run.offer(inner.best)
     return inner.best
-
-
-def _quick_score(objective: Objective, schedule: Schedule) -> float:
-    return objective.criterion(objective.outcomes(schedule))
 
 
 def _add_buffers(

@@ -21,8 +21,8 @@ def two_stage_optimum(run: Run) -> None:
     simulator, size = objective.simulator, len(run.instance.vessels)
     if size > EXACT_VESSELS or len(simulator.scenarios) > MOST_SCENARIOS:
         raise ModelTooLargeError(
-            f"the exact two-stage model takes up to {EXACT_VESSELS} vessels and {MOST_SCENARIOS} scenarios, not "
-            f"{size} and {len(simulator.scenarios)}; use the hybrid method"
+            f"the exact two-stage model takes up to {EXACT_VESSELS} vessels and {MOST_SCENARIOS} scenarios, "
+            f"not {size} and {len(simulator.scenarios)}; use the hybrid method"
         )
     search = Run(run.instance, run.deadline.share(0.2), 500 * size, run.seed, objective=objective)
     if run.best is not None:

@@ -1,5 +1,6 @@
 """Each scenario's own best plan: what could have been done with perfect information."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from bacap_hybrid.search.annealing import quick_schedule
 from bacap_hybrid.search.robust.walk import Walk
 from bacap_hybrid.search.run import Run
 from bacap_hybrid.support.clock import Deadline
-from bacap_hybrid.support.errors import NoPlanError
+from bacap_hybrid.support.errors import InputError, NoPlanError
 from bacap_hybrid.uncertainty.criteria import Mean
 from bacap_hybrid.uncertainty.execution import Simulator
 from bacap_hybrid.uncertainty.objective import Objective
@@ -18,6 +19,8 @@ from bacap_hybrid.uncertainty.objective import Objective
 #: Up to this many vessels a MIP is tried.
 EXACT_VESSELS = 7
 MOVES_PER_VESSEL, STEPS, NODES = 150, 10, 5000
+#: With less for each scenario, the time would go on setting its search up.
+_SECONDS_PER_VESSEL = 2e-4
 
 
 class Hindsight(NamedTuple):
@@ -35,6 +38,12 @@ class Hindsight(NamedTuple):
 def hindsight(run: Run, simulator: Simulator, deadline: Deadline, solver: str = "highs") -> list[Hindsight]:
     """For each scenario: a search under dispatch, and then on a small instance the exact model."""
     size, count = len(run.instance.vessels), len(simulator.scenarios)
+    needed = count * (size + 20) * _SECONDS_PER_VESSEL
+    if needed > max(1, run.deadline.seconds):
+        raise InputError(
+            f"finding each scenario's own best plan, for {count:,} scenarios of {size:,} vessels, needs a "
+            f"time limit of at least {math.ceil(needed):,} s; allow that, or use fewer scenarios"
+        )
     start = run.best or quick_schedule(run.instance, min(100 * size, 10_000), run.seed) or _any_schedule(run)
     timed = run.iteration_limit is None
     found = []

@@ -25,7 +25,7 @@ class Padding(NamedTuple):
 
 
 def padded_instance(simulator: Simulator, padding: Padding) -> Instance:
-    """Later arrivals, more work and fewer cranes. It has no horizon, as only its order and places are used."""
+    """Later arrivals, more work and fewer cranes. No horizon, as only its order and places are used."""
     instance, scenarios = simulator.instance, simulator.scenarios
     arrivals, weights = nominal_arrivals(instance), scenarios.weights
     late = np.maximum(0, weights @ scenarios.arrival - arrivals)

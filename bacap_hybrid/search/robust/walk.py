@@ -15,16 +15,10 @@ from bacap_hybrid.uncertainty.objective import Objective
 
 #: Up to this many vessels, every schedule that a walk passes is kept for the second stage to look at.
 FEW_VESSELS = 10
-#: The rules of the race.
-import os
-
-FIRST_LAP, IDLE_LAP, DOUBT = (
-    int(os.environ.get("FL", 4)),
-    int(os.environ.get("IL", 12)),
-    float(os.environ.get("DOUBT", 0.7)),
-)
+#: The rules of the race, which kernels/robust/racing.py explains.
+FIRST_LAP, IDLE_LAP, DOUBT = 4, 12, 0.7
 #: Dispatch reads only the order of planned starts. This share of the nominal cost keeps them from drifting.
-NOMINAL_SHARE = float(os.environ.get("NS", 0.01))
+NOMINAL_SHARE = 0.1
 
 
 class Walk:
