@@ -93,6 +93,15 @@ def body_of(document: Mapping[str, Any], expected_format: str) -> dict[str, Any]
     return body
 
 
+def require_storable(fields: Mapping[str, Any]) -> None:
+    """Python's JSON reader takes some things that are not JSON, and that could not be written again."""
+    for key, value in fields.items():
+        try:
+            _compact(value).encode()
+        except ValueError:
+            raise InputError(f"{key} must hold only finite numbers and valid Unicode") from None
+
+
 def write_document(path: PathLike, file_format: str, body: Mapping[str, Any]) -> None:
     """One key a line, and one line for each item of a list of objects."""
     lines = []

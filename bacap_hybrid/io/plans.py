@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from bacap_hybrid.io.documents import body_of, read_json, write_document
+from bacap_hybrid.io.documents import body_of, read_json, require_storable, write_document
 from bacap_hybrid.io.sheets.options import SheetOptions
 from bacap_hybrid.io.sheets.plan_reader import read_plan_sheet
 from bacap_hybrid.io.sheets.plan_writer import work_list_path, write_plan_sheet
@@ -31,7 +31,10 @@ def read_plan(
     with naming(path):
         if is_sheet(path):
             return read_plan_sheet(path, _needed(instance), options)
-        return Plan(**body_of(read_json(path), FORMAT))
+        body = body_of(read_json(path), FORMAT)
+        plan = Plan(**body)
+        require_storable({key: value for key, value in body.items() if key != "vessels"})
+        return plan
 
 
 def write_plan(plan: Plan, path: PathLike, instance: Instance | None = None) -> None:

@@ -24,6 +24,7 @@ from bacap_hybrid.problem.tides import Tides
 from bacap_hybrid.problem.vessel import Vessel
 from bacap_hybrid.support import limits
 from bacap_hybrid.support.errors import InputError
+from bacap_hybrid.support.frozen import frozen
 from bacap_hybrid.support.records import Label, Record, number
 
 
@@ -83,7 +84,7 @@ class Instance(Record):
     @cached_property
     def index_of(self) -> dict[str, int]:
         """Each vessel's place in `vessels`, by id."""
-        return {vessel.id: index for index, vessel in enumerate(self.vessels)}
+        return frozen({vessel.id: index for index, vessel in enumerate(self.vessels)})
 
     @cached_property
     def crane_gap_binds(self) -> bool:

@@ -2,13 +2,15 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, StrictInt
+from pydantic import AfterValidator, Field, StrictInt
 
+from bacap_hybrid.support.frozen import frozen
 from bacap_hybrid.support.records import Label, Record, number
 
 # Wide ranges: a plan that breaks the rules must still load, to be checked or repaired.
 Real = Annotated[float, number()]
 Whole = Annotated[int, number(-(10**9), 10**9, whole=True)]
+Notes = Annotated[dict[str, Any], AfterValidator(frozen)]
 
 
 class Visit(Record):
@@ -34,8 +36,8 @@ class Plan(Record):
     lower_bound: Real | None = None
     method: str | None = None
     seed: StrictInt | None = None
-    settings: dict[str, Any] = Field(default_factory=dict)
-    robust: dict[str, Any] = Field(default_factory=dict)
+    settings: Notes = Field(default_factory=dict, validate_default=True)
+    robust: Notes = Field(default_factory=dict, validate_default=True)
     vessels: tuple[Visit, ...]
 
     def visit(self, vessel_id: str) -> Visit:
