@@ -58,7 +58,11 @@ def _left_to_right(schedule: Sequence[Stay]) -> list[int]:
 
 
 def _changing_layouts(instance: Instance, schedule: Sequence[Stay]) -> dict[int, Layout]:
-    """Lay out each period to agree with the one before; then, going back, with both its neighbours."""
+    """Lay out each period to agree with the one before; then, back and forth, with both its neighbours.
+
+    In a tie a period follows the one just laid out. That pushes a change of cranes along, until it falls
+    on a vessel's start or end and is no change any more.
+    """
     demands: defaultdict[int, dict[int, int]] = defaultdict(dict)
     for index in _left_to_right(schedule):
         for period, count in enumerate(schedule[index].cranes, schedule[index].start):
@@ -69,17 +73,28 @@ def _changing_layouts(instance: Instance, schedule: Sequence[Stay]) -> dict[int,
         for vessel, stay in zip(instance.vessels, schedule, strict=True)
     ]
     layouts: dict[int, Layout] = {}
-    for period in [*sorted(demands), *sorted(demands, reverse=True)]:
-        cranes = instance.cranes_up(period, period + 1)
-        if (needed := sum(demands[period].values())) > len(cranes):
-            raise BrokenPlanError(f"period {period}: {needed} cranes are needed, but {len(cranes)} are up")
-        neighbours = [layouts[other] for other in (period - 1, period + 1) if other in layouts]
-        layouts[period] = dict(_best_layout(demands[period], cranes, neighbours, homes))
+    for step in (1, -1, 1, -1):
+        for period in sorted(demands)[::step]:
+            behind, ahead = layouts.get(period - step, {}), layouts.get(period + step, {})
+            if period in layouts and all(_agree(layouts[period], other) for other in (behind, ahead)):
+                continue
+            cranes = instance.cranes_up(period, period + 1)
+            if (needed := sum(demands[period].values())) > len(cranes):
+                raise BrokenPlanError(
+                    f"period {period}: {needed} cranes are needed, but {len(cranes)} are up"
+                )
+            layouts[period] = dict(_best_layout(demands[period], cranes, behind, ahead, homes))
     return layouts
 
 
+def _agree(one: Layout, other: Layout) -> bool:
+    """Whether no vessel gives up a crane for another."""
+    pairs = ((set(one[index]), set(other[index])) for index in one.keys() & other.keys())
+    return all(first <= second or second <= first for first, second in pairs)
+
+
 def _best_layout(
-    demand: dict[int, int], cranes: list[int], neighbours: list[Layout], homes: list[float]
+    demand: dict[int, int], cranes: list[int], behind: Layout, ahead: Layout, homes: list[float]
 ) -> Iterator[tuple[int, Cranes]]:
     """Dynamic programming over how many idle cranes stand to the left of each vessel."""
     idle = len(cranes) - sum(demand.values())
@@ -87,9 +102,9 @@ def _best_layout(
     best = [0.0] * (idle + 1)
     tables = []
     for (index, count), first in zip(demand.items(), firsts, strict=False):
-        kept = [crane for layout in neighbours for crane in layout.get(index, ())]
+        had, will_have = behind.get(index, ()), ahead.get(index, ())
         worth = [
-            kept.count(crane) - 1e-4 * abs(crane - homes[index])
+            1.01 * (crane in had) + (crane in will_have) - 1e-6 * abs(crane - homes[index])
             for crane in cranes[first : first + count + idle]
         ]
         table = [before + sum(worth[shift : shift + count]) for shift, before in enumerate(best)]
