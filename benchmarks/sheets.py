@@ -11,14 +11,16 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 import pandas
+from openpyxl import Workbook
 
 from bacap_hybrid import read_instance
+from benchmarks.studies import add_common_options, publish
 
 HEADER, ROW = "Ship,ETA,LOA,Hours\n", "A,2025-03-10 06:00,100,5\n"
 
 
 def reading(folder, sizes):
-    print("| File | Calls | `read_instance` (CPU s) | pandas, cells only (CPU s) |\n|---|---|---|---|")
+    yield "| File | Calls | `read_instance` (CPU s) | pandas, cells only (CPU s) |\n|---|--:|--:|--:|"
     for size in sizes:
         arrivals = [datetime(2025, 3, 10) + timedelta(minutes=25 * call) for call in range(size)]
         frame = pandas.DataFrame(
@@ -28,7 +30,7 @@ def reading(folder, sizes):
         frame.to_excel(folder / "calls.xlsx", index=False)
         for name, peer in (("calls.csv", pandas.read_csv), ("calls.xlsx", pandas.read_excel)):
             ours = cpu_seconds(read_instance, folder / name, quay_length=800)
-            print(f"| {name} | {size:,} | {ours:.2f} | {cpu_seconds(peer, folder / name):.2f} |")
+            yield f"| {name} | {size:,} | {ours:.2f} | {cpu_seconds(peer, folder / name):.2f} |"
 
 
 def cpu_seconds(function, *arguments, **keywords):
@@ -37,7 +39,7 @@ def cpu_seconds(function, *arguments, **keywords):
     return time.process_time() - start
 
 
-def refusals(folder, megabytes):
+def refusals(folder, megabytes, workbook_calls):
     for name, rows in {
         "one": ROW,
         "year": ROW.replace("2025", "9999"),
@@ -45,6 +47,12 @@ def refusals(folder, megabytes):
         "rows": ROW * 10**6,
     }.items():
         (folder / f"{name}.csv").write_text(HEADER + rows)
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet()
+    sheet.append(HEADER.strip().split(","))
+    for call in range(workbook_calls):
+        sheet.append([f"S{call}", call, 100, 5])
+    book.save(folder / "many.xlsx")
     (folder / "deep.json").write_text("[" * 10**6)
     with (
         zipfile.ZipFile(folder / "packed.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
@@ -52,11 +60,12 @@ def refusals(folder, megabytes):
     ):
         for _ in range(megabytes):
             part.write(bytes(10**6))
-    print("\n| Input | `bacap convert` refuses after (s) | Exit status |\n|---|---|---|")
+    yield "| Input | `bacap convert` refuses after (s) | Exit status |\n|---|--:|--:|"
     for title, name, quay in [
         ("An arrival in 9999", "year.csv", "800"),
         ("A quay of 1e18", "one.csv", "1e18"),
         ("20,001 calls", "calls.csv", "800"),
+        (f"{workbook_calls:,} calls in a workbook", "many.xlsx", "800"),
         ("A million rows", "rows.csv", "800"),
         ("JSON nested a million deep", "deep.json", "800"),
         (f"A workbook that unpacks to {megabytes:,} MB", "packed.xlsx", "800"),
@@ -66,17 +75,20 @@ def refusals(folder, megabytes):
         done = subprocess.run(
             [sys.executable, "-m", "bacap_hybrid", *command], capture_output=True, check=False
         )
-        print(f"| {title} | {time.perf_counter() - start:.1f} | {done.returncode} |")
+        yield f"| {title} | {time.perf_counter() - start:.1f} | {done.returncode} |"
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true")
-    quick = parser.parse_args().quick
+    add_common_options(parser, "sheets")
+    options = parser.parse_args()
+    megabytes, workbook_calls, sizes = (
+        (200, 21_000, [200]) if options.quick else (2000, 190_000, [200, 20_000])
+    )
     logging.disable()
     with tempfile.TemporaryDirectory() as folder:
-        reading(Path(folder), [200] if quick else [200, 20_000])
-        refusals(Path(folder), 200 if quick else 2000)
+        lines = [*refusals(Path(folder), megabytes, workbook_calls), "", *reading(Path(folder), sizes)]
+    publish("\n".join(lines), options)
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ from bacap_hybrid.io.sheets.sources import grid_of_records, is_sheet, read_grids
 from bacap_hybrid.io.sheets.terminal import split_settings
 from bacap_hybrid.io.sheets.terminal_times import with_facts
 from bacap_hybrid.problem.instance import Instance
+from bacap_hybrid.support import limits
 from bacap_hybrid.support.errors import InputError
 from bacap_hybrid.support.files import PathLike, naming
 
@@ -27,7 +28,7 @@ def read_instance(path: PathLike, *, terminal: PathLike | None = None, **setting
     facts, options = split_settings(terminal, settings)
     with naming(path):
         if is_sheet(path):
-            grids = read_grids(path, options)
+            grids = read_grids(path, options, limits.VESSELS)
             return instance_from_grids(grids, facts, options, name=_name_of(path), source=str(path))
         for key in ("columns", "filter", "sheet"):
             if settings.get(key):

@@ -32,7 +32,7 @@ def require_data_suffix(path: PathLike, what: str) -> None:
         raise InputError(f"{path}: the name of {what} must end in .json, .csv, .tsv or .xlsx")
 
 
-def read_grids(path: PathLike, options: SheetOptions) -> list[Grid]:
+def read_grids(path: PathLike, options: SheetOptions, most_calls: int | None = None) -> list[Grid]:
     content = read_bytes(path)
     if len(content) > limits.SHEET_BYTES:
         raise InputError(f"it is larger than the limit of {limits.SHEET_BYTES // 10**6} MB for a spreadsheet")
@@ -41,7 +41,7 @@ def read_grids(path: PathLike, options: SheetOptions) -> list[Grid]:
     if content.startswith(_OLD_OFFICE) or Path(path).suffix.lower() == ".ods":
         raise InputError("it is an .xls or .ods workbook, or has a password; save it as plain .xlsx or .csv")
     if content.startswith(_ZIP) or is_workbook(path):
-        return read_workbook(content)
+        return read_workbook(content, None if options.filter else most_calls, options.sheet)
     return [read_delimited(content, options.encoding, options.delimiter)]
 
 

@@ -17,15 +17,24 @@ from bacap_hybrid.support.files import PathLike, atomic_path
 
 _LAST_ROW = 1_048_576
 LONGEST_TEXT = 32_767
+#: Titles, headers and totals: rows that a sheet may have besides its calls.
+_OTHER_ROWS = 100
+_VALUE = re.compile(rb"<v>[^<]|<is>")
 _UNCOMPUTED_FORMULA = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 
 
-def read_workbook(content: bytes) -> list[Grid]:
-    """The sheets that aren't hidden, with the values that their formulas had when last saved."""
+def read_workbook(content: bytes, most_calls: int | None = None, sheet: str | None = None) -> list[Grid]:
+    """The sheets that aren't hidden, with the values that their formulas had when last saved.
+
+    If `sheet`, or without it any sheet, plainly has more rows than `most_calls`, none is parsed.
+    """
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which aren't used here
-            return _grids(content, _inspect(content))
+            uncomputed = _inspect(content)
+            if most_calls is not None:
+                _require_few_rows(content, most_calls, sheet)
+            return _grids(content, uncomputed)
     except InputError:
         raise
     except Exception as error:  # a damaged file makes openpyxl raise nearly anything
@@ -47,6 +56,26 @@ def _inspect(content: bytes) -> bool:
     for xml in sheets:
         require_small(rows=xml.count(b"</c></row>"), cells=xml.count(b"</c>"))
     return any(_UNCOMPUTED_FORMULA.search(xml) for xml in sheets)
+
+
+def _require_few_rows(content: bytes, most_calls: int, chosen: str | None) -> None:
+    from openpyxl.reader.excel import ExcelReader
+
+    # `load_workbook` would first parse every text in the workbook, which takes seconds.
+    reader = ExcelReader(io.BytesIO(content), read_only=True, keep_links=False)
+    reader.read_manifest()
+    reader.read_workbook()
+    visible = {
+        sheet.name: part.target for sheet, part in reader.parser.find_sheets() if sheet.state == "visible"
+    }
+    for name, part in visible.items():
+        if part in reader.valid_files and (chosen or name).strip().casefold() == name.strip().casefold():
+            rows = sum(1 for row in reader.archive.read(part).split(b"</row>") if _VALUE.search(row))
+            if rows > most_calls + _OTHER_ROWS:
+                raise InputError(
+                    f"sheet {name!r} has {rows:,} rows; the limit is {most_calls:,} vessels. "
+                    f"Choose some with --filter{', or another sheet with --sheet' * (len(visible) > 1)}"
+                )
 
 
 def _grids(content: bytes, uncomputed: bool) -> list[Grid]:

@@ -1,6 +1,7 @@
 import zipfile
 
 import pytest
+from openpyxl import Workbook
 
 from bacap_hybrid import InputError, read_instance
 from bacap_hybrid.support import limits
@@ -36,6 +37,21 @@ def test_a_workbook_is_measured_before_it_is_unpacked(tmp_path):
             part.write(bytes(10**6))
     with pytest.raises(InputError, match="unpacks to 101 MB"):
         read_instance(tmp_path / "calls.xlsx", quay_length=500)
+
+
+def test_a_sheet_with_too_many_calls_is_refused_unless_others_are_chosen(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "VESSELS", 10)
+    book = Workbook()
+    for name, calls in (("Year", 200), ("Week", 3)):
+        sheet = book.create_sheet(name)
+        sheet.append(["Ship", "ETA", "LOA", "Hours"])
+        for call in range(calls):
+            sheet.append([f"S{call}", call, 100, 5])
+    book.save(path := tmp_path / "calls.xlsx")
+    with pytest.raises(InputError, match="sheet 'Year' has 201 rows; the limit is 10 vessels"):
+        read_instance(path, quay_length=500, sheet="year")
+    assert len(read_instance(path, quay_length=500, sheet="week").vessels) == 3
+    assert len(read_instance(path, quay_length=500, sheet="Year", filter={"Ship": "S7"}).vessels) == 1
 
 
 def test_a_terminal_file_nested_too_deeply(tmp_path):
