@@ -6,7 +6,7 @@ stays of a few periods take a fraction of a second. Lengths must be multiples of
 
 import math
 from functools import cache
-from itertools import combinations, product
+from itertools import combinations, permutations, product
 
 
 def enumerated_optimum(instance):
@@ -103,9 +103,19 @@ def _placer(instance, vessels):
     serve = _cranes_fixed if instance.crane_mode == "fixed" else _cranes_changing
 
     @cache
+    def room(turns, positions):
+        """The crane counts, from left to right, that can keep their distance."""
+        hulls = [vessels[turn] for turn in turns]
+        counts = product(*(range(vessel.max_cranes + 1) for vessel in hulls))
+        return frozenset(one for one in counts if _can_stand(instance, hulls, positions, one))
+
+    @cache
+    def can_serve(stays, room):
+        return serve(instance, [(vessels[turn], start, end) for turn, start, end in stays], room)
+
     def cranes_suffice(stays, positions):
-        calls = [(vessels[turn], start, end) for turn, start, end in stays]
-        return instance.cranes is None or serve(instance, calls, positions)
+        turns = tuple(turn for turn, _, _ in stays)
+        return instance.cranes is None or can_serve(stays, room(turns, positions))
 
     def clear(stay, position, others):
         turn, start, end = stay
@@ -139,7 +149,8 @@ def _placer(instance, vessels):
                 if clear(stay, position, placed):
                     extend([*placed, (position, stay)], spent + costs[stay[0]](position))
 
-        extend([], 0)
+        if any(cranes_suffice(order, None) for order in permutations(group)):
+            extend([], 0)
         return best
 
     return place
@@ -150,10 +161,10 @@ def _working_cranes(instance, start, end):
     return [crane for crane in range(1, instance.cranes + 1) if crane not in stopped]
 
 
-def _can_stand(instance, calls, positions, counts):
+def _can_stand(instance, hulls, positions, counts):
     """Whether so many cranes on each hull, from left to right, can keep their distance."""
     spot = -math.inf
-    for (vessel, _, _), position, count in zip(calls, positions or (), counts, strict=False):
+    for vessel, position, count in zip(hulls, positions or (), counts, strict=False):
         for _ in range(count):
             spot = max(position, spot + instance.crane_gap)
             if spot > position + vessel.length + 1e-9:
@@ -161,23 +172,19 @@ def _can_stand(instance, calls, positions, counts):
     return True
 
 
-def _cranes_changing(instance, calls, positions):
+def _cranes_changing(instance, calls, room):
     """Follow every way of sharing the cranes, period by period, by the crane-periods given so far."""
     given = {(0,) * len(calls)}
     for period in range(min(call[1] for call in calls), max(call[2] for call in calls)):
         choices = [range(v.min_cranes, v.max_cranes + 1) if s <= period < e else [0] for v, s, e in calls]
         cranes = len(_working_cranes(instance, period, period + 1))
-        shares = [
-            counts
-            for counts in product(*choices)
-            if sum(counts) <= cranes and _can_stand(instance, calls, positions, counts)
-        ]
+        shares = [counts for counts in product(*choices) if sum(counts) <= cranes and counts in room]
         given = {tuple(map(sum, zip(old, new, strict=True))) for old in given for new in shares}
     needs = [vessel.workload / instance.productivity - 1e-9 for vessel, _, _ in calls]
     return any(all(got >= need for got, need in zip(totals, needs, strict=True)) for totals in given)
 
 
-def _cranes_fixed(instance, calls, positions):
+def _cranes_fixed(instance, calls, room):
     """Try every set of cranes for every vessel."""
 
     def gangs(vessel, start, end):
@@ -194,7 +201,7 @@ def _cranes_fixed(instance, calls, positions):
             gang if start <= period < end else () for gang, (_, start, end) in zip(chosen, calls, strict=True)
         ]
         numbers = [crane for gang in busy for crane in gang]
-        return numbers == sorted(set(numbers)) and _can_stand(instance, calls, positions, map(len, busy))
+        return numbers == sorted(set(numbers)) and tuple(map(len, busy)) in room
 
     return any(
         all(fits(chosen, start) for _, start, _ in calls)
