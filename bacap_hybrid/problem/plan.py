@@ -46,3 +46,17 @@ class Plan(Record):
             if visit.id == vessel_id:
                 return visit
         raise KeyError(vessel_id)
+
+    def __str__(self) -> str:
+        """A table of the visits, with the number of cranes in each period."""
+        width = max([len("vessel"), *(len(visit.id) for visit in self.vessels)])
+        with_cranes = any(any(visit.cranes) for visit in self.vessels)
+        lines = [f"{'vessel':{width}}  position  start    end{'  cranes' * with_cranes}"]
+        for visit in self.vessels:
+            counts = " ".join(str(len(cranes)) for cranes in visit.cranes if with_cranes)
+            lines.append(
+                f"{visit.id:{width}} {visit.position:9g} {visit.start:6} {visit.end:6}  {counts}".rstrip()
+            )
+        if self.objective is not None:
+            lines.append(f"objective {self.objective:.10g}{', optimal' * (self.status == 'optimal')}")
+        return "\n".join(lines)
