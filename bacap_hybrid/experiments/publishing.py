@@ -3,11 +3,10 @@
 from pathlib import Path
 
 from bacap_hybrid.experiments.store import make_folder
-from bacap_hybrid.experiments.study import TITLES, Comparison, Study
-from bacap_hybrid.experiments.tables import Bold, Table, markdown_text
+from bacap_hybrid.experiments.study import Comparison, Study
+from bacap_hybrid.experiments.tables import Table, markdown_text
 from bacap_hybrid.support.files import PathLike, write_text
 
-SIGNIFICANCE = 0.05
 PANELS_PER_PAGE = 16
 
 
@@ -17,7 +16,7 @@ def write_study(study: Study, folder: PathLike, *, plots: bool = True) -> list[P
     make_folder(folder)
     comparisons = [study.compare(measure) for measure in study.measures if measure != "seconds"]
     tests = [comparison for comparison in comparisons if comparison]
-    tables = [*study.tables(), *(table for comparison in tests for table in comparison_tables(comparison))]
+    tables = [*study.tables(), *(table for comparison in tests for table in comparison.tables())]
     sections = [f"## {markdown_text(table.title)}\n\n{table.markdown()}" for table in tables]
     texts = {
         "summary.md": "\n".join([f"# {markdown_text(study.design.name)}\n\n{extent(study)}\n", *sections]),
@@ -38,23 +37,6 @@ def extent(study: Study) -> str:
     return f"{len(study.runs):,} of {study.planned:,} runs are done" + (
         f", of which {failed:,} failed and {'is' if failed == 1 else 'are'} left out." if failed else "."
     )
-
-
-def comparison_tables(comparison: Comparison) -> tuple[Table, Table]:
-    measure, blocks, friedman, pairs = comparison
-    ranks = sorted(friedman.mean_ranks.items(), key=lambda item: item[1])
-    ranking = Table(
-        f"Friedman test of {TITLES[measure]}, over {blocks}: "
-        f"statistic {friedman.statistic:.2f}, p = {friedman.p_value:.3g}",
-        ["method", "mean rank"],
-        [[method, f"{rank:.2f}"] for method, rank in ranks],
-    )
-    rows = [
-        (*pair[:-1], (Bold if pair.holm_p_value < SIGNIFICANCE else str)(f"{pair.holm_p_value:.3g}"))
-        for pair in pairs
-    ]
-    title = f"Wilcoxon signed-rank tests of {TITLES[measure]} (bold where Holm's p is below {SIGNIFICANCE})"
-    return ranking, Table(title, ["first", "second", "median difference", "p", "Holm's p"], rows, names=2)
 
 
 def _summary(study: Study) -> Table:

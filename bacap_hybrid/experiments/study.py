@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from statistics import fmean, stdev
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -26,6 +26,7 @@ TITLES = {
 HIGHER_IS_BETTER = {"robustness"}
 #: With fewer problems than this, tests over problems have next to no power.
 ENOUGH_PROBLEMS = 10
+SIGNIFICANCE = 0.05
 
 
 class Comparison(NamedTuple):
@@ -35,13 +36,30 @@ class Comparison(NamedTuple):
     friedman: "Friedman"
     pairs: "list[Pair]"
 
+    def tables(self) -> tuple[Table, Table]:
+        """The ranking, and the pairs."""
+        measure, friedman = TITLES[self.measure], self.friedman
+        ranks = sorted(friedman.mean_ranks.items(), key=lambda item: item[1])
+        ranking = Table(
+            f"Friedman test of {measure}, over {self.blocks}: "
+            f"statistic {friedman.statistic:.2f}, p = {friedman.p_value:.3g}",
+            ["method", "mean rank"],
+            [[method, f"{rank:.2f}"] for method, rank in ranks],
+        )
+        rows = [
+            (*pair[:-1], (Bold if pair.holm_p_value < SIGNIFICANCE else str)(f"{pair.holm_p_value:.3g}"))
+            for pair in self.pairs
+        ]
+        title = f"Wilcoxon signed-rank tests of {measure} (bold where Holm's p is below {SIGNIFICANCE})"
+        return ranking, Table(title, ["first", "second", "median difference", "p", "Holm's p"], rows, names=2)
+
 
 @dataclass(frozen=True)
 class Study:
     """The stored runs of a design, without their plans; `planned` counts all that the design asks for."""
 
     design: Design
-    runs: Sequence[StoredRun]
+    runs: Sequence[StoredRun] = field(repr=False)
     planned: int
 
     @property

@@ -39,6 +39,10 @@ class Table(NamedTuple):
         header, *rows = ([_markdown(cell) for cell in row] for row in [self.header, *self.rows])
         return "".join(f"| {' | '.join(row)} |\n" for row in [header, rule, *rows])
 
+    def _repr_markdown_(self) -> str:
+        """How Jupyter shows it."""
+        return f"{markdown_text(self.title)}\n\n{self.markdown()}"
+
     def latex(self) -> str:
         """Needs the packages booktabs and adjustbox."""
         header, *rows = (" & ".join(map(_latex, row)) + r" \\" for row in [self.header, *self.rows])

@@ -71,3 +71,8 @@ def test_every_file_is_written_whatever_the_methods_are_called(tmp_path):
     assert (tmp_path / "boxes-50-vessels.png").read_bytes().startswith(b"\x89PNG")
     with (tmp_path / "wilcoxon.csv").open() as file:
         assert float(next(csv.DictReader(file))["p_value"]) == pytest.approx(2 / 8)
+
+
+def test_a_notebook_shows_a_table_under_its_title_and_names_stay_text():
+    shown = Table("a <b>", ["x"], [["*y*"]])._repr_markdown_()
+    assert shown == "a \\<b\\>\n\n| x |\n| --- |\n| \\*y\\* |\n"
