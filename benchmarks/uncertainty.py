@@ -35,8 +35,9 @@ def tasks(quick):
                 yield Task("planned", (case, size, approach, seconds, fresh))
     for number in range(1, 2 if quick else 11):
         yield Task("two_stage", (number, 3, 2, 0.5, 5) if quick else (number, 5, 5, 5, 40))
-    for size in (50, 100) if quick else (50, 100, 200, 400, 800):
-        yield Task("speed", (size, 0.05 if quick else 0.5))
+    for stretch in (1, 2):
+        for size in (50,) if quick else (50, 100, 200, 400, 800):
+            yield Task("speed", (size, stretch, 0.05 if quick else 0.3))
     yield Task("memory", (50, 100) if quick else (200, 10_000))
 
 

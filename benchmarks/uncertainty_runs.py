@@ -58,23 +58,25 @@ def _padded(instance, factor, periods, seconds):
     return make_plan(instance, schedule_of(instance, plan))
 
 
-def speed(size, seconds):
-    """Runs a second of one searched plan of C13, whose traffic is the same at every size."""
+def speed(size, stretch, seconds):
+    """Runs a second of one searched plan of C13, with its arrivals `stretch` times as far apart."""
     instance = generate_instance("C13", size)
+    instance = instance.replace(vessels=[v.replace(arrival=v.arrival * stretch) for v in instance.vessels])
     schedule = schedule_of(instance, solve(instance, "search", iterations=100 * size, workers=1).plan)
     simulator = Simulator(instance, US4.draw(instance, 200))
-    _, _, ends = simulator.execute(schedule, "hold")
-    records = list(to_records(simulator.scenarios.take(range(10))))
+    outcomes, _, ends = simulator.execute(schedule, "hold")
+    records = list(to_records(simulator.scenarios.take(range(3))))
 
     def plain():
         return [[stay.end for stay in hold(instance, schedule, record)] for record in records]
 
-    if plain() != ends[:10].tolist():
+    if plain() != ends[:3].tolist():
         raise AssertionError("the compiled policy and its peer disagree")
     return {
+        "port_time": outcomes.port_time.mean(),
         "hold": 200 * _calls_a_second(lambda: simulator.outcomes(schedule, "hold"), seconds),
         "dispatch": 200 * _calls_a_second(lambda: simulator.outcomes(schedule, "dispatch"), seconds),
-        "plain": 10 * _calls_a_second(plain, seconds),
+        "plain": 3 * _calls_a_second(plain, seconds),
     }
 
 

@@ -109,14 +109,18 @@ def two_stage(runs):
 def speed(runs):
     rows = [
         [
+            "full" if stretch == 1 else f"1/{stretch}",
             size,
+            f"{run['port_time']:.0f}",
             *(f"{run[key]:,.0f}" for key in ("hold", "dispatch", "plain")),
             *(f"{1e9 / run[key] / size:.0f}" for key in ("hold", "dispatch")),
         ]
-        for (size, _), run in runs.items()
+        for (size, stretch, _), run in runs.items()
     ]
     header = [
+        "traffic",
         "vessels",
+        "port time",
         "hold",
         "dispatch",
         "hold in plain Python",

@@ -64,12 +64,10 @@ class Intervals(Record):
 
     @model_validator(mode="after")
     def _can_be_undisturbed(self) -> Self:
-        for owner in (self, *self.vessels.values()) if self.budget is not None else ():
-            for interval in filter(None, (owner.arrival, owner.handling)):
-                if not interval[0] <= 0 <= interval[1]:
-                    raise InputError(
-                        f"with a budget every interval must hold 0, and {list(interval)} doesn't"
-                    )
+        own = [interval for one in self.vessels.values() for interval in (one.arrival, one.handling)]
+        for interval in (self.arrival, self.handling, *own):
+            if self.budget is not None and interval and not interval[0] <= 0 <= interval[1]:
+                raise InputError(f"with a budget every interval must hold 0, and {list(interval)} doesn't")
         return self
 
 
