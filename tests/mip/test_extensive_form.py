@@ -1,0 +1,129 @@
+import runpy
+from itertools import product
+
+import pytest
+
+from bacap_hybrid import Instance, Scenarios, Stay, evaluate, read_plan, solve, value_of_information
+from bacap_hybrid.mip.outcome import Effort
+from bacap_hybrid.search.annealing import quick_schedule
+from bacap_hybrid.search.robust.optimum import improved_by_model
+from bacap_hybrid.uncertainty.execution import Simulator
+from benchmarks.plain_execution import Terminal
+from benchmarks.uncertainty_runs import US4, crowded_instance
+from tests.data import ROOT
+from tests.uncertainty.recourse_oracle import least_cost
+from tests.uncertainty.samples import TWO_BERTHS, TWO_COME_TOGETHER
+
+RECORDS = [
+    {"weight": 0.7, "arrival": [0, 0.5, 3], "handling_delay": [0, 0.5, 0]},
+    {"weight": 0.3, "arrival": [2, 0, 0], "delay_by_start": [0, 1], "cranes_down": [[1, 0, 2]]},
+]
+VARIANTS = {
+    "plain": ({}, {}),
+    "tides and a vessel gap": ({"tide_windows": [(0, 1)], "tide_cycle": 3, "vessel_gap": 1}, {}),
+    "crane gap": ({"crane_gap": 2}, {}),
+    "closure": ({"closures": [{"quay_range": (0, 2), "periods": (1, 2)}]}, {}),
+    "fixed cranes": ({"crane_mode": "fixed"}, {"workload": None, "handling_times": [4, 1]}),
+    "costs": ({}, {"preferred_position": 1, "position_cost": 2, "due": 2, "late_cost": 1, "wait_cost": 1}),
+}
+
+
+def three_vessels(terminal, first):
+    vessels = [
+        {"id": name, "arrival": 0, "length": length, "workload": workload, "min_cranes": 1, "max_cranes": 2}
+        for name, length, workload in (("A", 2, 3), ("B", 3, 4), ("C", 2, 2))
+    ]
+    vessels[0] = {key: value for key, value in (vessels[0] | first).items() if value is not None}
+    return Instance(quay_length=5, cranes=4, vessels=vessels, **terminal)
+
+
+def costs_of_every_first_stage(instance):
+    """All lengths are whole, so whole positions will do."""
+    places = [range(int(instance.quay_length - vessel.length) + 1) for vessel in instance.vessels]
+    peaks = (1, 2) if instance.crane_mode == "fixed" else (2,)
+    for positions, peak in product(product(*places), peaks):
+        # More cranes never harm B and C, which have workloads.
+        plan = [Stay(x, 0, 1, (cranes,)) for x, cranes in zip(positions, (peak, 2, 2), strict=True)]
+        yield [least_cost(Terminal(instance, plan, record)) for record in RECORDS]
+
+
+def exact(instance, scenarios, **options):
+    return solve(
+        instance, "mip", uncertainty=scenarios, strategy="tsro", iterations=10**5, workers=1, **options
+    )
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_the_extensive_form_proves_the_optimum_of_enumeration(variant):
+    instance = three_vessels(*VARIANTS[variant])
+    scenarios, costs = Scenarios.of(instance, RECORDS), list(costs_of_every_first_stage(instance))
+    optima = {"mean": min(0.7 * one + 0.3 * other for one, other in costs), "worst": min(map(max, costs))}
+    for criterion, optimum in optima.items():
+        result = exact(instance, scenarios, criterion=criterion)
+        found = result.plan.robust["extensive_form"]
+        assert found == {"cost": pytest.approx(optimum), "bound": pytest.approx(optimum), "proven": True}
+        executed = evaluate(instance, result.plan, scenarios, "mip", workers=1)
+        reached = executed.cost if criterion == "mean" else executed.per_scenario["cost"].max()
+        assert reached == pytest.approx(optimum)
+    own_best = [one["cost"] for one in result.statistics["hindsight"]]
+    assert own_best == pytest.approx([min(column) for column in zip(*costs, strict=True)])
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_the_model_alone_finds_the_optimum_from_a_bad_plan(variant):
+    instance = three_vessels(*VARIANTS[variant])
+    scenarios = Scenarios.of(instance, RECORDS)
+    queue = quick_schedule(
+        instance.replace(vessels=[v.replace(pinned={"position": 0}) for v in instance.vessels]), 9
+    )
+    found = improved_by_model(Simulator(instance, scenarios), queue, Effort(), "highs")
+    assert found.exact
+    assert found.cost == pytest.approx(exact(instance, scenarios).plan.robust["extensive_form"]["cost"])
+
+
+def test_the_least_likely_pair_shares_a_berth():
+    plan = exact(TWO_BERTHS, TWO_COME_TOGETHER).plan
+    assert plan.robust["extensive_form"]["cost"] == pytest.approx(9.6)
+    assert plan.vessels[1].position == plan.vessels[2].position != plan.vessels[0].position
+
+
+def test_a_late_penalty_counts_when_a_horizon_keeps_the_planned_starts_early():
+    """All must be planned by period 3, and one of the two that share a berth at 0. Whoever comes at 10 is 7
+    periods late, or 10 if planned at 0. A, B and C do so with 0.2, 0.3 and 0.5. If A shares with C and is
+    planned at 0, the cost is 9 + 0.3 × 3 + 7 + 0.2 × 3 = 17.5; if B does, 9 + 0.2 × 3 + 7 + 0.3 × 3 = 17.5.
+    """
+    plan = exact(TWO_BERTHS.replace(horizon=6), TWO_COME_TOGETHER, late_penalty=1).plan
+    assert plan.robust["extensive_form"]["cost"] == pytest.approx(17.5)
+
+
+def test_the_values_of_information_are_those_derived_on_paper():
+    """On average A, B and C come at 2, 3 and 5, so the plan for the mean has A and C share a berth."""
+    value = value_of_information(TWO_BERTHS, TWO_COME_TOGETHER, time_limit=600, workers=1)
+    assert value.exact
+    assert (value.mean_value_plan, value.two_stage_plan, value.wait_and_see) == pytest.approx((9.9, 9.6, 9))
+    assert (value.stochastic_solution, value.perfect_information) == pytest.approx((0.3, 0.6))
+
+
+def test_the_heuristic_is_close_to_the_exact_optimum_and_never_below():
+    instance = crowded_instance(1, 4)
+    scenarios = US4.draw(instance, 2)
+    optimum = exact(instance, scenarios).plan.robust["extensive_form"]
+    plan = solve(instance, uncertainty=scenarios, strategy="tsro", iterations=2000, workers=1).plan
+    assert optimum["proven"]
+    assert 1 - 1e-9 <= evaluate(instance, plan, scenarios, "mip", workers=1).cost / optimum["cost"] <= 1.02
+
+
+@pytest.mark.parametrize(
+    ("name", "label"), [("second_stage", "with hindsight"), ("extensive_form", "Mean cost")]
+)
+def test_the_model_scripts_agree_with_the_package(name, label, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    script = runpy.run_path(str(ROOT / f"models/{name}.py"))
+    instance, scenarios = script["instance"], script["folder"] / "scenarios.json"
+    if name == "second_stage":
+        plan = read_plan(script["folder"] / "plan.json")
+        cost = evaluate(instance, plan, scenarios, "mip").per_scenario["cost"][script["SCENARIO"]]
+    else:
+        cost = exact(instance, scenarios).plan.robust["extensive_form"]["cost"]
+    assert f"{label} {cost:g} (optimal)" in capsys.readouterr().out
+    assert (tmp_path / f"{name}.lp").exists()

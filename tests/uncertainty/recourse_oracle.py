@@ -1,0 +1,86 @@
+"""The rules of execution as a check, and the best execution by trying every one. No code of the package's."""
+
+import heapq
+import math
+from itertools import combinations, count, product
+
+from benchmarks.plain_execution import Served, Terminal
+
+
+def most_cranes(terminal, i):
+    instance, vessel = terminal.instance, terminal.vessels[i]
+    if instance.cranes is None or instance.crane_mode == "fixed":
+        return terminal.peak[i]
+    return max(cranes for cranes in range(1, vessel.max_cranes + 1) if terminal.cranes_fit({i: cranes}))
+
+
+def may_start(terminal, i, period):
+    """A vessel doesn't berth where a closure would meet even its shortest nominal stay."""
+    undisturbed = Terminal(terminal.instance, terminal.plan, {})
+    shortest = math.ceil(
+        undisturbed.work(i, 0) / min(most_cranes(terminal, i), terminal.instance.cranes or 1)
+    )
+    return (
+        period >= max(terminal.arrival[i], terminal.vessels[i].pinned.start or 0)
+        and terminal.tide_open(i, period)
+        and not terminal.closed(i, period, period + shortest)
+    )
+
+
+def may_work(terminal, counts, period):
+    return (
+        sum(counts.values()) <= terminal.cranes_up(period)
+        and not any(cranes and terminal.closed(i, period, period + 1) for i, cranes in counts.items())
+        and all(cranes <= most_cranes(terminal, i) for i, cranes in counts.items())
+        and terminal.cranes_fit(counts)
+    )
+
+
+def assert_keeps_the_rules(terminal, executed):
+    for i, stay in enumerate(executed):
+        assert stay.position == terminal.plan[i].position
+        assert may_start(terminal, i, stay.start)
+        assert len(stay.cranes) == stay.end - stay.start
+        assert sum(stay.cranes[:-1]) < terminal.work(i, stay.start) <= sum(stay.cranes)
+    for period in range(max(stay.end for stay in executed)):
+        counts = {i: s.cranes[period - s.start] for i, s in enumerate(executed) if s.start <= period < s.end}
+        assert may_work(terminal, counts, period)
+        assert not any(terminal.share_quay(i, j) for i, j in combinations(counts, 2))
+
+
+def least_cost(terminal, late_penalty=0):
+    """Dijkstra's search over periods. A state has each vessel's work left: `None` before it berths."""
+    vessels, tie = range(len(terminal.plan)), count()
+    queue = [(-math.inf, 0, next(tie), (None,) * len(vessels), {}, {})]
+    seen = set()
+    while True:
+        cost, period, _, todo, starts, ends = heapq.heappop(queue)
+        if len(ends) == len(vessels):
+            return cost
+        if (period, todo) in seen:
+            continue
+        seen.add((period, todo))
+        for left, berthing in _steps(terminal, period, todo):
+            new_starts = starts | dict.fromkeys(berthing, period)
+            new_ends = {i: period + 1 for i in vessels if left[i] == 0} | ends
+            soonest = [max(period + 1, math.ceil(arrival)) for arrival in terminal.arrival]
+            so_far = [Served(new_starts.get(i, soonest[i]), new_ends.get(i, soonest[i]), ()) for i in vessels]
+            entry = terminal.cost(so_far, late_penalty), period + 1, next(tie), left, new_starts, new_ends
+            heapq.heappush(queue, entry)
+
+
+def _steps(terminal, period, todo):
+    ready = [i for i, work in enumerate(todo) if work is None and may_start(terminal, i, period)]
+    for berthing in (group for size in range(len(ready) + 1) for group in combinations(ready, size)):
+        work = {i: left for i, left in enumerate(todo) if left} | {
+            i: terminal.work(i, period) for i in berthing
+        }
+        if any(terminal.share_quay(i, j) for i, j in combinations(work, 2)):
+            continue
+        choices = product(*(range(min(left, most_cranes(terminal, i)) + 1) for i, left in work.items()))
+        allowed = {one for one in choices if may_work(terminal, dict(zip(work, one, strict=True)), period)}
+        for one in allowed:
+            # Leaving a crane idle that could work never helps.
+            if not any((*one[:k], one[k] + 1, *one[k + 1 :]) in allowed for k in range(len(one))):
+                left = {i: work[i] - cranes for i, cranes in zip(work, one, strict=True)}
+                yield tuple(left.get(i, old) for i, old in enumerate(todo)), berthing

@@ -1,0 +1,124 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from bacap_hybrid import Instance, Scenarios, Stay, evaluate, generate_instance, make_plan
+from bacap_hybrid.search.first_come import first_come_schedule
+from bacap_hybrid.uncertainty.distribution import PRESETS
+from bacap_hybrid.uncertainty.execution import Simulator
+from bacap_hybrid.uncertainty.scenario_records import to_records
+from benchmarks.plain_execution import Terminal, hold
+from tests.uncertainty.recourse_oracle import assert_keeps_the_rules
+from tests.uncertainty.samples import ONE_BERTH, disturbed_plans, quay, scenarios_for, simulator_of
+
+
+def times(instance, schedule, record, policy="hold"):
+    return [(stay.start, stay.end) for stay in simulator_of(instance, record).trace(schedule, policy, 0)]
+
+
+@settings(max_examples=200)
+@given(disturbed_plans())
+def test_hold_agrees_with_plain_python_under_every_rule(case):
+    instance, schedule, record, penalty = case
+    expected, simulator = hold(instance, schedule, record), simulator_of(instance, record, penalty)
+    outcomes, start, end = simulator.execute(schedule, "hold")
+    assert list(zip(start[0], end[0], strict=True)) == [(one.start, one.end) for one in expected]
+    assert [stay[1:] for stay in simulator.trace(schedule, "hold", 0)] == expected
+    assert outcomes.cost[0] == pytest.approx(Terminal(instance, schedule, record).cost(expected, penalty))
+
+
+def test_hold_agrees_with_plain_python_on_a_benchmark_case():
+    instance = generate_instance("C15", 50)
+    schedule, simulator = first_come_schedule(instance), Simulator(instance, PRESETS["us4"].draw(instance, 5))
+    _, _, ends = simulator.execute(schedule, "hold")
+    expected = [[one.end for one in hold(instance, schedule, row)] for row in to_records(simulator.scenarios)]
+    assert ends.tolist() == expected
+
+
+@settings(max_examples=150)
+@given(disturbed_plans())
+def test_dispatch_keeps_every_rule(case):
+    instance, schedule, record, penalty = case
+    terminal, simulator = Terminal(instance, schedule, record), simulator_of(instance, record, penalty)
+    executed = simulator.trace(schedule, "dispatch", 0)
+    assert_keeps_the_rules(terminal, executed)
+    assert simulator.outcomes(schedule, "dispatch").cost[0] == pytest.approx(terminal.cost(executed, penalty))
+
+
+@settings(max_examples=100)
+@given(disturbed_plans(), st.data())
+def test_neither_rule_uses_the_future(case, data):
+    """Two scenarios that can't be told apart up to some period are executed alike up to that period."""
+    instance, schedule, record, _ = case
+    other = data.draw(scenarios_for(instance))
+    for policy in ("hold", "dispatch"):
+        executed = simulator_of(instance, record).trace(schedule, policy, 0)
+        for now in range(0, max(stay.start for stay in executed) + 1, 2):
+            forked = simulator_of(instance, fork(record, other, executed, now)).trace(schedule, policy, 0)
+            assert seen_by(now, forked) == seen_by(now, executed)
+
+
+def fork(record, other, executed, now):
+    """`record` up to period `now`, and `other` from then on."""
+    delays = zip(record["handling_delay"], other["handling_delay"], executed, strict=True)
+    arrivals = zip(record["arrival"], other["arrival"], strict=True)
+    return {
+        "arrival": [old if old <= now else now + 0.1 + new for old, new in arrivals],
+        "handling_delay": [old if stay.start <= now else new for old, new, stay in delays],
+        "delay_by_start": (record["delay_by_start"] + [0] * (now + 1))[: now + 1] + other["delay_by_start"],
+        "cranes_down": [
+            [k, first, min(last, now)] for k, first, last in record["cranes_down"] if first <= now
+        ]
+        + [[k, now + 1 + first, now + 1 + last] for k, first, last in other["cranes_down"]],
+    }
+
+
+def seen_by(now, executed):
+    return [(one.start, one.cranes[: now + 1 - one.start]) if one.start <= now else None for one in executed]
+
+
+def test_dispatch_overtakes_a_vessel_that_is_long_overdue_and_hold_waits():
+    schedule, late = (Stay(0, 0, 1), Stay(0, 1, 3)), {"arrival": [6, 0]}
+    assert times(ONE_BERTH, schedule, late) == [(6, 7), (7, 9)]
+    first, second = times(ONE_BERTH, schedule, late, "dispatch")
+    assert first == (6, 7) and second[1] <= 6
+
+
+def test_dispatch_starts_early_and_redeploys_cranes():
+    vessel = {"id": "A", "arrival": 0, "length": 1, "workload": 6, "min_cranes": 1, "max_cranes": 3}
+    instance, schedule = Instance(quay_length=1, cranes=3, vessels=[vessel]), (Stay(0, 2, 8, (1,) * 6),)
+    assert times(instance, schedule, {}) == [(2, 8)]
+    assert times(instance, schedule, {}, "dispatch") == [(0, 2)]
+
+
+def test_a_handling_time_counts_by_the_share_of_its_cranes():
+    """Two periods with two cranes, and one of delay, are six crane-periods: 2 + 1 + 1 + 2."""
+    vessel = {"id": "A", "arrival": 0, "length": 1, "handling_times": [2], "min_cranes": 2, "max_cranes": 2}
+    instance = Instance(quay_length=1, cranes=2, crane_mode="fixed", vessels=[vessel])
+    record = {"handling_delay": [1], "cranes_down": [[1, 1, 2]]}
+    assert times(instance, (Stay(0, 0, 2, (2, 2)),), record) == [(0, 4)]
+
+
+def test_a_late_vessel_waits_for_a_closure_and_an_overrunning_one_pauses():
+    instance = quay(1, (0, 2), closures=[{"quay_range": (0, 1), "periods": (2, 4)}])
+    assert times(instance, (Stay(0, 0, 2),), {"arrival": [1]}) == [(5, 7)]
+    assert times(instance, (Stay(0, 0, 2),), {"handling_delay": [1]}) == [(0, 6)]
+
+
+@pytest.mark.parametrize("limit", [{"horizon": 4}, {"tide_windows": [(0, 2)]}])
+def test_execution_goes_on_past_the_horizon_or_the_last_tide_and_is_counted(limit):
+    instance = quay(1, (0, 2), **limit)
+    scenarios = Scenarios.of(instance, [{"arrival": [2]}, {"arrival": [3]}, {"arrival": [900]}])
+    evaluation = evaluate(instance, make_plan(instance, [Stay(0, 0, 2)]), scenarios)
+    assert evaluation.per_scenario["past_horizon"].tolist() == [0, 1, 1]
+    assert evaluation.executed_port_time == pytest.approx(2)
+
+
+@pytest.mark.parametrize("policy", ["hold", "dispatch"])
+def test_chains_are_drawn_on_when_an_execution_outruns_them(policy):
+    instance = generate_instance("C13", 6)
+    schedule, law = first_come_schedule(instance), PRESETS["us4"]
+    short, long = (Simulator(instance, law.draw_numbers(instance, 0, 0, np.arange(4), n)) for n in (8, 500))
+    assert short.outcomes(schedule, policy).cost.tolist() == long.outcomes(schedule, policy).cost.tolist()
+    assert short.periods > 8
