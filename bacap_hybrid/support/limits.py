@@ -32,3 +32,7 @@ MODEL_ROWS = 2_000_000
 #: Candidates of a population method, and candidates times vessels.
 POPULATION = 10_000
 POPULATION_VESSELS = 2_000_000
+#: What one change to a plan may be charged.
+CHARGE = 1_000_000
+#: Periods that a simulation steps through, one by one.
+SIMULATED_PERIODS = 200_000

@@ -1,0 +1,182 @@
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from cyclopts import Parameter
+
+from bacap_hybrid.cli.app import app
+from bacap_hybrid.cli.facts import date_order
+from bacap_hybrid.cli.inputs import DEFAULT_INPUTS, InputOptions, Json
+from bacap_hybrid.cli.output import figure, print_json, print_table, progress_bar, say
+from bacap_hybrid.io.sheets.terminal import plain_value
+from bacap_hybrid.support.files import naming
+
+if TYPE_CHECKING:
+    from bacap_hybrid.planning.rolling.outcome import Simulation
+
+SHOWN_ALARMS = 10
+#: A figure's key, its title, and whether it is a time.
+ROWS = (
+    ("port_time", "Port time (h)", True),
+    ("port_time_before", "  before the shift", True),
+    ("port_time_after", "  after the shift", True),
+    ("saving", "Saved against static (h)", True),
+    ("saving_margin", "  95% margin", True),
+    ("cost", "Cost", False),
+    ("plans", "Plans", False),
+    ("changes", "Stays changed", False),
+    ("charge", "Charge for changes", False),
+    ("planning_seconds", "Planning (s)", False),
+    ("plan_life", "A plan stays acceptable (h)", True),
+    ("plan_life_before", "  before the shift", True),
+    ("plan_life_after", "  after the shift", True),
+)
+
+
+@app.command(name="simulate")
+def command(
+    instance: Path,
+    /,
+    *,
+    uncertainty: str,
+    shift_to: str | None = None,
+    shift_at: str | None = None,
+    assumed: str | None = None,
+    samples: int = 1,
+    lookahead: int = 24,
+    every: int = 8,
+    tolerance: int = 4,
+    freeze: int = 4,
+    change_cost: float = 1,
+    shift_cost: float = 0.25,
+    alarm_threshold: float = 8,
+    policy: str = "order",
+    method: str = "search",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int = 1,
+    assignments: Annotated[list[str] | None, Parameter(name="--set")] = None,
+    as_json: Json = False,
+    inputs: InputOptions = DEFAULT_INPUTS,
+) -> None:
+    """Play a stream of calls with a rolling horizon, a static plan, and first come, first served.
+
+    Parameters
+    ----------
+    instance
+        The instance file or call list.
+    uncertainty
+        What really happens: a preset, a distribution file (.toml) or a scenarios file.
+    shift_to
+        Another uncertainty, which takes over midway.
+    shift_at
+        When it does: a period or a date. The middle call's ETA by default.
+    assumed
+        The distribution that plans allow for at first. By default the uncertainty, unless that is scenarios.
+    samples
+        How many times the stream is played, each time with other disturbances.
+    lookahead
+        The periods ahead for which calls are planned.
+    every
+        The most periods between two plans.
+    tolerance
+        A plan is acceptable until a start is more than so many periods late. Then it is revised.
+    freeze
+        Stays that start within so many periods keep their berth and start if they can.
+    change_cost
+        The charge for each vessel whose position, start or end changes.
+    shift_cost
+        The charge for each period by which a start moves.
+    alarm_threshold
+        The evidence needed for a change of law. More gives later alarms, and fewer false ones.
+    policy
+        How plans are carried out: order (early starts and spare cranes allowed) or hold.
+    method
+        search, hybrid, mip, fcfs, ga, aco, pso, or your own as module:function.
+    time_limit
+        Seconds, shared among all plans. 10 unless --iterations is given.
+    iterations
+        For each rolling plan. The same seed and workers then give the same figures.
+    seed
+        The seed of the disturbances and of the searches.
+    workers
+        How many cores each search uses.
+    assignments
+        A setting of the method, as name=value. May be repeated.
+    """
+    from bacap_hybrid.cli.commands.solve import _settings
+    from bacap_hybrid.io.facts import period_of
+    from bacap_hybrid.planning.simulate import simulate
+    from bacap_hybrid.planning.solve import deadline_for
+
+    deadline = deadline_for(time_limit, iterations)
+    problem = inputs.instance(instance)
+    with naming("--shift-at"):
+        shift = None if shift_at is None else period_of(plain_value(shift_at), problem, date_order(inputs))
+    with progress_bar("Simulating") as show:
+        simulation = simulate(
+            problem,
+            uncertainty,
+            shift_to=shift_to,
+            shift_at=shift,
+            assumed=assumed,
+            samples=samples,
+            lookahead=lookahead,
+            every=every,
+            tolerance=tolerance,
+            freeze=freeze,
+            change_cost=change_cost,
+            shift_cost=shift_cost,
+            alarm_threshold=alarm_threshold,
+            policy=policy,
+            method=method,
+            time_limit=deadline,
+            iterations=iterations,
+            seed=seed,
+            workers=workers,
+            settings=_settings(assignments or ()),
+            progress=lambda share: show(share, ""),
+        )
+    if as_json:
+        print_json(simulation.to_dict())
+        return
+    _print_figures(simulation, problem.period_minutes / 60)
+    say()
+    _print_alarms(simulation)
+    _print_caveats(simulation)
+
+
+def _print_figures(simulation: "Simulation", hours: float) -> None:
+    columns = [simulation.figures(way) for way in simulation.trials]
+    rows = []
+    for key, title, is_time in ROWS:
+        values = [column.get(key) for column in columns]
+        if any(value is not None for value in values):
+            scale, digits = (hours, 2) if is_time else (1, 1)
+            rows.append((title, *(figure(value and value * scale, digits) for value in values)))
+    streams = len(simulation.weights)
+    print_table(rows, (f"Mean of {streams} streams" if streams > 1 else "One stream", *simulation.trials))
+
+
+def _print_alarms(simulation: "Simulation") -> None:
+    if simulation.shift_at is not None:
+        say(f"The law shifts in period {simulation.shift_at}.")
+    rows = [
+        (alarm.source, number, alarm.period, alarm.since, figure(alarm.before), figure(alarm.after))
+        for number, trial in enumerate(simulation.trials["adaptive"], 1)
+        for alarm in trial.alarms
+    ]
+    if not rows:
+        say("No change of law was detected.")
+        return
+    print_table(rows[:SHOWN_ALARMS], ("Alarm", "Stream", "Period", "Changed about", "Old mean", "New mean"))
+    if len(rows) > SHOWN_ALARMS:
+        say(f"There are {len(rows) - SHOWN_ALARMS} more; --json lists all.")
+
+
+def _print_caveats(simulation: "Simulation") -> None:
+    plans = [plan for trials in simulation.trials.values() for trial in trials for plan in trial.plans]
+    if relaxed := sum(plan.relaxed for plan in plans):
+        say(f"{relaxed} of {len(plans)} plans left some rules to the quay, as none was found with all.")
+    if unsearched := sum(not plan.searched for plan in plans):
+        say(f"The time ran out, so {unsearched} of {len(plans)} plans had no search; raise --time-limit.")

@@ -1,0 +1,104 @@
+"""New facts as flags."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from cyclopts import Parameter
+
+from bacap_hybrid.cli.inputs import InputOptions
+from bacap_hybrid.io.sheets.terminal import plain_value, split_settings
+from bacap_hybrid.support.errors import InputError
+
+_Repeated = Annotated[list[str] | None, Parameter(json_list=False)]
+
+
+@Parameter(name="*", group="New facts")
+@dataclass(frozen=True)
+class FactOptions:
+    """Each may be repeated. A time is a period, or a date if the instance has dates.
+
+    Parameters
+    ----------
+    eta
+        A new arrival time, as VESSEL=TIME.
+    cancel
+        A vessel that won't call.
+    new_call
+        A vessel's keys, as id=X,arrival=TIME,length=200,workload=12,min_cranes=1,max_cranes=3.
+    crane_down
+        A crane out of use, as CRANE=FIRST..LAST.
+    close_quay
+        A stretch out of use, as LEFT..RIGHT=FIRST..LAST.
+    handling_delay
+        Work that takes longer, as VESSEL=PERIODS.
+    not_begun
+        A vessel that should have berthed by now, but hasn't.
+    """
+
+    eta: _Repeated = None
+    cancel: _Repeated = None
+    new_call: _Repeated = None
+    crane_down: _Repeated = None
+    close_quay: _Repeated = None
+    handling_delay: _Repeated = None
+    not_begun: _Repeated = None
+
+    def document(self) -> dict[str, Any]:
+        """The facts with the keys of the facts file."""
+        crane, quay = "--crane-down takes CRANE=FIRST..LAST", "--close-quay takes LEFT..RIGHT=FIRST..LAST"
+        return {
+            "arrivals": _values(self.eta, "--eta takes VESSEL=TIME"),
+            "handling_delays": _values(self.handling_delay, "--handling-delay takes VESSEL=PERIODS"),
+            "cancelled": self.cancel or [],
+            "not_begun": self.not_begun or [],
+            "calls": list(map(_call, self.new_call or ())),
+            "cranes_down": [
+                [plain_value(number), *_span(times, crane)]
+                for number, times in _pairs(self.crane_down, crane)
+            ],
+            "closures": [
+                {"quay_range": _span(stretch, quay), "periods": _span(times, quay)}
+                for stretch, times in _pairs(self.close_quay, quay)
+            ],
+        }
+
+
+def date_order(inputs: InputOptions) -> str | None:
+    """Dates in flags are read like those of the call list."""
+    given = inputs.keywords()
+    return split_settings(given.pop("terminal"), given)[1].date_order
+
+
+def _pairs(texts: list[str] | None, form: str) -> list[tuple[str, str]]:
+    pairs = []
+    for text in texts or ():
+        key, _, value = map(str.strip, text.rpartition("="))
+        if not key or not value:
+            raise InputError(f"{form}, not {text!r}")
+        pairs.append((key, value))
+    return pairs
+
+
+def _values(texts: list[str] | None, form: str) -> dict[str, Any]:
+    return {key: plain_value(value) for key, value in _pairs(texts, form)}
+
+
+def _span(text: str, form: str) -> list[Any]:
+    if len(ends := text.split("..")) != 2:
+        raise InputError(f"{form}, and {text!r} is no such range")
+    return [plain_value(end.strip()) for end in ends]
+
+
+def _call(text: str) -> dict[str, Any]:
+    call: dict[str, Any] = {}
+    for key, value in _pairs(text.split(","), "--new-call takes KEY=VALUE pairs with commas between"):
+        key = key.replace("-", "_")
+        if key == "quay_range":
+            call[key] = _span(value, "quay_range takes LEFT..RIGHT")
+        else:
+            truth: dict[str, Any] = {"true": True, "false": False}
+            call[key] = value if key == "id" else truth.get(value.lower(), plain_value(value))
+    return call
+
+
+NO_FACTS = FactOptions()

@@ -1,0 +1,140 @@
+"""What a simulation returns."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from bacap_hybrid.planning.rolling.beliefs import Alarm
+from bacap_hybrid.planning.rolling.logbook import Logbook
+from bacap_hybrid.problem.plan import Plan
+
+
+class Call(NamedTuple):
+    """What happened to one vessel."""
+
+    id: str
+    eta: int
+    arrival: float
+    position: float
+    start: int
+    end: int
+
+
+@dataclass(frozen=True)
+class Issue:
+    """A plan as it was issued. Vessels at berth start in `period`, with the work that they have left."""
+
+    period: int
+    #: first, regular, lapsed, alarm or unplanned.
+    reason: str
+    plan: Plan
+    #: Announced stays that it changed, and what is charged for that.
+    changes: int
+    charge: float
+    #: The periods until it `lapsed` if it were kept, or else until its last start. `None` if it has no start.
+    life: int | None
+    lapsed: bool
+    relaxed: bool
+    searched: bool
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One stream, run in one way. `cost` is that of the instance, for the actual times."""
+
+    calls: tuple[Call, ...]
+    cost: float
+    plans: tuple[Issue, ...]
+    alarms: tuple[Alarm, ...]
+
+    @classmethod
+    def of(cls, log: Logbook, plans: Sequence[Issue] = (), alarms: Sequence[Alarm] = ()) -> Self:
+        columns = (log.arrival, log.position, log.start.astype(int), log.end.astype(int))
+        calls, cost = [], 0.0
+        for vessel, *row in zip(log.instance.vessels, *(column.tolist() for column in columns), strict=True):
+            calls.append(call := Call(vessel.id, vessel.arrival, *row))
+            late = call.arrival - call.eta
+            cost += vessel.cost(call.position, call.start, call.end) - late * (
+                vessel.weight + vessel.wait_cost
+            )
+        return cls(tuple(calls), cost, tuple(plans), tuple(alarms))
+
+    @property
+    def port_time(self) -> float:
+        return float(np.mean([call.end - call.arrival for call in self.calls]))
+
+    def figures(self, shift_at: int | None) -> dict[str, float | None]:
+        """Calls count as after the shift by their ETA, and plans by the period of their issue."""
+        figures = {
+            "port_time": self.port_time,
+            "cost": self.cost,
+            "plans": len(self.plans),
+            "changes": sum(plan.changes for plan in self.plans),
+            "charge": sum(plan.charge for plan in self.plans),
+            "planning_seconds": sum(plan.seconds for plan in self.plans),
+            "plan_life": _mean([plan.life for plan in self.plans]),
+            "lapsed_share": _mean([plan.lapsed for plan in self.plans if plan.life is not None]),
+            "relaxed_plans": sum(plan.relaxed for plan in self.plans),
+            "unsearched_plans": sum(not plan.searched for plan in self.plans),
+        }
+        for name, after in (("before", False), ("after", True)) if shift_at is not None else ():
+            calls = [call for call in self.calls if (call.eta >= (shift_at or 0)) == after]
+            plans = [plan for plan in self.plans if (plan.period >= (shift_at or 0)) == after]
+            figures[f"port_time_{name}"] = _mean([call.end - call.arrival for call in calls])
+            figures[f"plan_life_{name}"] = _mean([plan.life for plan in plans])
+        return figures
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """`trials` has a trial for each stream under "static", "fcfs", "rolling" and "adaptive"."""
+
+    trials: Mapping[str, tuple[Trial, ...]]
+    #: Of the streams; they add up to 1.
+    weights: tuple[float, ...]
+    shift_at: int | None
+    #: Whether the streams are independent draws, so that a confidence interval means something.
+    drawn: bool
+
+    def figures(self, way: str) -> dict[str, float | None]:
+        """Means over the streams, in periods. `saving` is in port time, against the static plan."""
+        rows = [trial.figures(self.shift_at) for trial in self.trials[way]]
+        pairs = zip(self.trials["static"], self.trials[way], strict=True)
+        savings = [static.port_time - own.port_time for static, own in pairs]
+        return {
+            **{key: _mean([row[key] for row in rows], self.weights) for key in rows[0]},
+            "saving": _mean(savings, self.weights),
+            "saving_margin": _margin(savings) if self.drawn and len(savings) > 1 else None,
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        streams = [
+            {
+                "weight": weight,
+                **{way: trials[number].figures(self.shift_at) for way, trials in self.trials.items()},
+                "alarms": [asdict(alarm) for alarm in self.trials["adaptive"][number].alarms],
+            }
+            for number, weight in enumerate(self.weights)
+        ]
+        return {
+            "shift_at": self.shift_at,
+            **{way: self.figures(way) for way in self.trials},
+            "streams": streams,
+        }
+
+
+def _mean(values: Sequence[float | None], weights: Sequence[float] | None = None) -> float | None:
+    pairs = zip(values, weights or [1.0] * len(values), strict=True)
+    known = [(value, weight) for value, weight in pairs if value is not None]
+    total = sum(weight for _, weight in known)
+    return sum(value * weight for value, weight in known) / total if total else None
+
+
+def _margin(values: Sequence[float]) -> float:
+    """Half of Student's 95% interval for the mean."""
+    from scipy.special import stdtrit
+
+    return float(stdtrit(len(values) - 1, 0.975) * np.std(values, ddof=1) / np.sqrt(len(values)))

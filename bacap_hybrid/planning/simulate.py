@@ -1,0 +1,159 @@
+"""Plays a long stream of calls: by a static plan, without a plan, and by a rolling horizon."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+from bacap_hybrid.io.facts import Time, period_of
+from bacap_hybrid.io.uncertainty import Uncertainty, read_uncertainty
+from bacap_hybrid.planning.methods import find_method
+from bacap_hybrid.planning.options import checked_samples, checked_seed, checked_workers
+from bacap_hybrid.planning.replanning.charges import Charges
+from bacap_hybrid.planning.rolling.beliefs import Beliefs, Prior, prior_from
+from bacap_hybrid.planning.rolling.logbook import Logbook
+from bacap_hybrid.planning.rolling.outcome import Simulation, Trial
+from bacap_hybrid.planning.rolling.planner import Planner
+from bacap_hybrid.planning.rolling.rules import POLICIES
+from bacap_hybrid.planning.rolling.trial import Horizon, first_come
+from bacap_hybrid.planning.rolling.world import World
+from bacap_hybrid.planning.solve import deadline_for
+from bacap_hybrid.problem.instance import Instance
+from bacap_hybrid.search.run import Method
+from bacap_hybrid.support import limits
+from bacap_hybrid.support.clock import Deadline
+from bacap_hybrid.support.errors import InputError, unknown
+from bacap_hybrid.support.files import PathLike, naming
+from bacap_hybrid.support.records import checked_number
+from bacap_hybrid.uncertainty.distribution import Distribution
+from bacap_hybrid.uncertainty.scenarios import Scenarios
+
+
+def simulate(
+    instance: Instance,
+    uncertainty: PathLike | Uncertainty,
+    *,
+    shift_to: PathLike | Uncertainty | None = None,
+    shift_at: Time | None = None,
+    assumed: PathLike | Uncertainty | None = None,
+    samples: int = 1,
+    lookahead: int = 24,
+    every: int = 8,
+    tolerance: int = 4,
+    freeze: int = 4,
+    change_cost: float = 1,
+    shift_cost: float = 0.25,
+    alarm_threshold: float = 8,
+    policy: str = "order",
+    method: str | Method = "search",
+    time_limit: float | Deadline | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int | None = 1,
+    settings: Mapping[str, Any] | None = None,
+    progress: Callable[[float], object] | None = None,
+) -> Simulation:
+    """Play the instance's calls `samples` times, each time in four ways under the same disturbances.
+
+    These follow `uncertainty`, and from `shift_at` on (the middle call's ETA by default) `shift_to`. Plans
+    allow for the delays of the distribution `assumed`: by default `uncertainty`, unless that is scenarios.
+
+    A rolling plan covers `lookahead` periods. It is revised as by `replan`: after `every` periods, or once a
+    start is more than `tolerance` periods late. The adaptive one also watches for a change of law, and then
+    learns the new one. `time_limit` is shared among all plans; `iterations` are for each.
+    """
+    if iterations is not None:
+        iterations = checked_number(iterations, whole=True, positive=True, name="iterations")
+    deadline, seed = deadline_for(time_limit, iterations), checked_seed(seed)
+    if policy not in POLICIES:
+        raise unknown("policy", policy, POLICIES)
+    find_method(method)
+    periods = partial(checked_number, most=limits.PERIODS, whole=True)
+    charges, freeze = Charges(change_cost, shift_cost), periods(freeze, 0, name="freeze")
+    horizon = Horizon(
+        Planner(method, seed, checked_workers(workers), dict(settings or {}), charges, freeze),
+        periods(lookahead, 1, name="lookahead"),
+        periods(every, 1, name="every"),
+        periods(tolerance, 0, name="tolerance"),
+        policy,
+        iterations,
+    )
+    threshold = checked_number(alarm_threshold, positive=True, name="the alarm threshold")
+    shift = _shift_period(instance, shift_to, shift_at)
+    laws = [read_uncertainty(law, instance) for law in (uncertainty, shift_to) if law is not None]
+    streams = [_streams(law, instance, checked_samples(samples) or 1, seed) for law in laws]
+    worlds = [
+        World(instance, streams[0].take([row]), streams[-1].take([row]), shift or 0)
+        for row in range(len(streams[0]))
+    ]
+    beliefs = partial(Beliefs, _prior(instance, laws[0], assumed, seed), threshold)
+    trials = _play(horizon, worlds, beliefs, deadline, progress or (lambda share: None))
+    drawn = all(isinstance(law, Distribution) for law in laws)
+    return Simulation(trials, tuple(streams[0].weights.tolist()), shift, drawn)
+
+
+def _play(
+    horizon: Horizon,
+    worlds: list[World],
+    beliefs: Callable[[], Beliefs],
+    deadline: Deadline,
+    progress: Callable[[float], object],
+) -> dict[str, tuple[Trial, ...]]:
+    turns = 2 * len(worlds)
+    share = deadline.share(1 / (turns + 1))
+    draft = horizon.static_plan(Logbook(worlds[0].instance), beliefs(), share)
+    seconds = share.elapsed
+    trials = {
+        "static": tuple(horizon.static(world, draft, seconds) for world in worlds),
+        "fcfs": tuple(map(first_come, worlds)),
+    }
+
+    def rolling(turn: int) -> Trial:
+        world, learns, share = worlds[turn // 2], bool(turn % 2), deadline.share(1 / (turns - turn))
+        return horizon.rolling(world, beliefs(), learns, share, lambda done: progress((turn + done) / turns))
+
+    played = tuple(map(rolling, range(turns)))
+    return trials | {"rolling": played[::2], "adaptive": played[1::2]}
+
+
+def _shift_period(instance: Instance, shift_to: object, shift_at: Time | None) -> int | None:
+    etas = sorted(vessel.arrival for vessel in instance.vessels)
+    if etas[-1] > limits.SIMULATED_PERIODS:
+        raise InputError(
+            f"the last call is in period {etas[-1]:,}, and a simulation's limit is "
+            f"{limits.SIMULATED_PERIODS:,}. Use longer periods, or a later start date"
+        )
+    if shift_to is None:
+        if shift_at is not None:
+            raise InputError("the time of a shift needs the uncertainty to shift to")
+        return None
+    with naming("the shift"):
+        period = etas[len(etas) // 2] if shift_at is None else period_of(shift_at, instance)
+    if period > etas[-1]:
+        raise InputError(f"the shift in period {period} comes after the last call, in period {etas[-1]}")
+    return period
+
+
+def _streams(law: Uncertainty, instance: Instance, samples: int, seed: int) -> Scenarios:
+    if isinstance(law, Distribution):
+        return law.draw(instance, samples, seed)
+    if not isinstance(law, Scenarios):
+        raise InputError(
+            "a simulation needs a distribution or scenarios; "
+            "intervals, fuzzy numbers and ambiguity sets don't say what happens"
+        )
+    law.require_match(instance)
+    if samples > len(law):
+        raise InputError(f"{samples:,} samples are more than the {len(law):,} given scenarios")
+    return law.take(range(samples))
+
+
+def _prior(
+    instance: Instance, actual: Uncertainty, assumed: PathLike | Uncertainty | None, seed: int
+) -> Prior | None:
+    """Scenarios that are played are the future itself, so the planner is told nothing of them."""
+    law = actual if assumed is None else read_uncertainty(assumed, instance)
+    if isinstance(law, Distribution):
+        return prior_from(law, instance, seed)
+    if assumed is not None:
+        raise InputError("what the planner assumes must be a distribution: a preset, or a file of that kind")
+    return None
