@@ -89,7 +89,7 @@ def second_stage_rows(tally: Mapping[str, Any]) -> Iterator[Row]:
         f"{tally['fallbacks']:,} more fell back on the rules",
     )
     if "candidates" in tally:
-        yield "  deciding among", f"{tally['candidates']} candidates in {tally['scenarios']} scenarios"
+        yield "  deciding among", f"{tally['candidates']} candidate(s) in {tally['scenarios']} scenario(s)"
     windows = f"; {tally['runs_in_windows']:,} were too large, and went in windows" * bool(
         tally["runs_in_windows"]
     )

@@ -97,6 +97,11 @@ def test_a_combination_that_means_nothing_is_refused_with_the_reason(options, re
         solve(WORKED, **{"uncertainty": "us4", **QUICK, **options})
 
 
+def test_a_robust_plan_has_a_nominal_bound():
+    plan = solve(WORKED, uncertainty="us4", **QUICK).plan
+    assert (plan.lower_bound, plan.status) == (4 + 2 + 2, "feasible")
+
+
 def test_crane_breakdowns_alone_are_refused_without_cranes():
     with pytest.raises(InputError, match="the instance has none"):
         solve(ONE_BERTH, uncertainty="us3", **QUICK)
