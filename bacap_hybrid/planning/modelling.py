@@ -12,7 +12,7 @@ from bacap_hybrid.problem.instance import Instance
 from bacap_hybrid.problem.occupancy import Occupancy
 from bacap_hybrid.support import limits
 from bacap_hybrid.support.clock import Deadline
-from bacap_hybrid.support.errors import unknown
+from bacap_hybrid.support.errors import ModelTooLargeError, unknown
 from bacap_hybrid.support.records import checked_number
 
 #: A compact model gets a generous horizon for as long as it stays this small.
@@ -34,7 +34,10 @@ def build_model(instance: Instance, model: str = "compact", *, horizon: int | No
     horizon = checked_number(horizon, 0, 10 * limits.PERIODS, whole=True, name="the horizon")
     horizon = horizon if instance.horizon is None else min(horizon, instance.horizon)
     scope = _scope(instance, horizon)
-    require_buildable(scope, Deadline(), model)
+    try:
+        require_buildable(scope, Deadline(), model)
+    except ModelTooLargeError as error:
+        raise ModelTooLargeError(f"{error}; or give an earlier horizon than {horizon}") from None
     return BerthModel(scope, model, horizon)
 
 

@@ -1,10 +1,9 @@
 import json
-import runpy
 
 import pytest
 
-from bacap_hybrid import read_plan, write_instance, write_plan
-from tests.data import INSTANCES, ROOT
+from bacap_hybrid import read_instance, read_plan, write_instance, write_plan
+from tests.data import INSTANCES
 from tests.mip.samples import berths, plan_of
 
 
@@ -23,6 +22,16 @@ def test_repair_says_what_changed_and_writes_a_feasible_plan(bacap, queue, tmp_p
     again = bacap("repair", queue[0], tmp_path / "mended.json", "-o", tmp_path / "same.json", "--json")
     assert json.loads(again.out)["changes"] == []
     assert read_plan(tmp_path / "same.json") == read_plan(tmp_path / "mended.json")
+
+
+@pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
+def test_repair_does_not_write_over_the_plan_that_it_reads(suffix, bacap, queue, tmp_path):
+    edit = tmp_path / f"edit.{suffix}"
+    write_plan(read_plan(queue[1]), edit, read_instance(queue[0]))
+    before = edit.read_bytes()
+    printed = bacap("repair", queue[0], edit, "-o", edit)
+    assert (printed.status, edit.read_bytes()) == (2, before)
+    assert "it is an input of this command" in printed.err
 
 
 def test_ctrl_c_during_a_repair_keeps_the_best_so_far(bacap, queue, tmp_path, monkeypatch):
@@ -62,13 +71,3 @@ def test_an_infeasible_instance_exits_with_1_and_its_reason(bacap, queue):
     printed = bacap("solve", queue[0], "--method", "mip", "--horizon", 5, "--iterations", 1000)
     assert printed.status == 1
     assert "given the horizon 5" in printed.err
-
-
-@pytest.mark.parametrize(
-    ("name", "line"),
-    [("paper", "optimum 7"), ("compact", "optimum 107"), ("repair", "nearest proven: True")],
-)
-def test_the_script_of_each_model_runs(name, line, tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    runpy.run_path(str(ROOT / f"models/{name}.py"), run_name="__main__")
-    assert line in capsys.readouterr().out

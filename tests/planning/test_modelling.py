@@ -114,6 +114,20 @@ def test_awkward_names_stay_apart_and_readable(suffix, tmp_path):
     assert optimum_of_file(path) == pytest.approx(1 + 1 + 2 + 2)
 
 
+@BOTH
+@pytest.mark.parametrize(("suffix", "mark"), [("lp", "\\"), ("mps", "*")])
+def test_ids_that_look_like_code_stay_text_in_comments(kind, suffix, mark, tmp_path):
+    names = ["=1+1", "<script>", "$x^$", "부산"]
+    instance = berths(10, *[(0, 4, 1, {"id": name}) for name in names])
+    build_model(instance, kind, horizon=5).write(path := tmp_path / f"model.{suffix}")
+    lines = path.read_text(encoding="utf-8").splitlines()
+    for name in names:
+        [line] = [line for line in lines if name in line]
+        assert line.startswith(f"{mark} vessel ")
+        assert any(f"position({line.split()[2]})" in other for other in lines)
+    assert optimum_of_file(path) == pytest.approx(1 + 1 + 2 + 2)
+
+
 def test_a_model_beyond_memory_is_refused():
-    with pytest.raises(ModelTooLargeError, match="there is memory for"):
+    with pytest.raises(ModelTooLargeError, match=r"there is memory for.*an earlier horizon"):
         build_model(load("cranes/l200a"), "paper")

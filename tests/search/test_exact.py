@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 
 from bacap_hybrid import InfeasibleError, InputError, NoPlanError, Run, check, read_plan, solve
 from bacap_hybrid.mip.feasibility import some_schedule
@@ -82,13 +82,14 @@ def test_no_bound_is_above_the_optimum_and_no_heuristic_below(instance):
 
 
 @settings(max_examples=60)
-@given(instances(max_vessels=3, features=FEATURES - {"horizon", "pinned"}))
+@given(instances(max_vessels=3))
 def test_prices_never_rule_out_the_optimum(instance):
-    run = Run(instance)
+    optimum, run = enumerated_optimum(instance), Run(instance)
+    assume(optimum is not None)
     run.offer(some_schedule(instance, Effort()))
     prove(run, Effort())
     assert run.proven
-    assert run.best_score == pytest.approx(enumerated_optimum(instance))
+    assert run.best_score == pytest.approx(optimum)
 
 
 def test_vessels_far_apart_in_time_are_solved_in_blocks():

@@ -125,4 +125,4 @@ def _reference(row: dict[str, Any]) -> str:
 
 def _cells(row: dict[str, Any]) -> list[str]:
     gap = "-" if row["gap"] is None else f"{row['gap']:.2%}"
-    return [f"{row['feasible']}/{row['runs']}", gap, f"{row['hit_rate']:.0%}", figure(row["seconds"])]
+    return [f"{row['feasible']}/{row['runs']}", gap, f"{row['hit_rate']:.0%}", figure(row["seconds"], 3)]
