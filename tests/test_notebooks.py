@@ -87,3 +87,9 @@ def test_it_runs_and_its_claims_hold(path, tmp_path, monkeypatch):
     NotebookClient(notebook, timeout=600, resources={"metadata": {"path": folder}}).execute()
     assert pictures(notebook) == stored_pictures
     assert stored_pictures or path not in LESSONS
+
+
+@each_notebook
+def test_its_links_resolve(path):
+    links = re.findall(r"\]\(([\w./-]+)\)", sources(path, "markdown"))
+    assert links and [link for link in links if not (path.parent / link).exists()] == []
