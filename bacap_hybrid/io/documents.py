@@ -11,6 +11,7 @@ from typing import Any
 from bacap_hybrid.support import limits
 from bacap_hybrid.support.errors import InputError
 from bacap_hybrid.support.files import PathLike, naming, read_bytes, write_text
+from bacap_hybrid.support.records import checked_number
 
 VERSION = 1
 
@@ -48,6 +49,8 @@ def read_json(path: PathLike) -> dict[str, Any]:
             if error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated"):
                 raise InputError(f"not valid JSON: the file breaks off at line {error.lineno}") from None
             cause = re.sub(r" (starting )?at$", "", error.msg).lower()
+            if text[error.pos] in "]}" and text[: error.pos].rstrip().endswith(","):
+                cause = f"there must be no comma before {text[error.pos]}"
             raise InputError(
                 f"not valid JSON at line {error.lineno}, column {error.colno}: {cause}"
             ) from None
@@ -88,7 +91,7 @@ def body_of(document: Mapping[str, Any], expected_format: str) -> dict[str, Any]
     found, version = body.pop("format"), body.pop("version")
     if found != expected_format:
         raise InputError(f"its format is {found!r}, but {expected_format!r} is needed here")
-    if version != VERSION or version is True:
+    if checked_number(version, whole=True, name="version") != VERSION:
         raise InputError(f"it has version {version!r}; this release reads version {VERSION}")
     return body
 

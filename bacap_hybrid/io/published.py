@@ -43,7 +43,9 @@ def correcher_instance(text: str, name: str) -> Instance:
     rows = [
         (line, _integers(line, words)) for line, words in enumerate(text.splitlines(), 1) if words.strip()
     ]
-    if not rows or len(rows[0][1]) != 4:
+    if not rows:
+        raise InputError("the file is empty")
+    if len(rows[0][1]) != 4:
         raise InputError("the first line must give the quay length, horizon, cranes and number of vessels")
     quay_length, horizon, cranes, count = rows[0][1]
     if len(rows) - 1 != count:

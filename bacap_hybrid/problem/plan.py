@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field, StrictInt
+from pydantic import AfterValidator, Field
 
 from bacap_hybrid.support.frozen import frozen
 from bacap_hybrid.support.records import Label, Record, number
@@ -35,7 +35,7 @@ class Plan(Record):
     objective: Real | None = None
     lower_bound: Real | None = None
     method: str | None = None
-    seed: StrictInt | None = None
+    seed: Annotated[int, number(whole=True)] | None = None
     settings: Notes = Field(default_factory=dict, validate_default=True)
     robust: Notes = Field(default_factory=dict, validate_default=True)
     vessels: tuple[Visit, ...]
