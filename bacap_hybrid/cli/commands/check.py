@@ -1,11 +1,15 @@
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
 from bacap_hybrid.cli.app import DONE, NO_PLAN, app
 from bacap_hybrid.cli.inputs import DEFAULT_INPUTS, InputOptions, Json
 from bacap_hybrid.cli.output import figure, print_json, say
+from bacap_hybrid.io.calendar import calendar_of
 from bacap_hybrid.problem.checker import check
+from bacap_hybrid.problem.instance import Instance
 from bacap_hybrid.problem.schedule import schedule_cost, schedule_of
+from bacap_hybrid.support.errors import InputError
 
 
 @app.command(name="check")
@@ -32,7 +36,14 @@ def command(
     elif violations:
         say(f"The plan is broken in {len(violations)} way{'s' * (len(violations) > 1)}:")
         for violation in violations:
-            say(f"  {violation}")
+            say(f"  {violation}{_date_of(problem, violation.period)}")
     else:
         say(f"The plan is feasible. Its objective is {figure(cost, 6)}.")
     return NO_PLAN if violations else DONE
+
+
+def _date_of(instance: Instance, period: int | None) -> str:
+    with suppress(InputError):  # a broken plan may name a period that has no date
+        if period is not None and (calendar := calendar_of(instance)):
+            return f" ({calendar.text(period)})"
+    return ""
