@@ -96,7 +96,7 @@ def two_stage(runs):
         f"TSRO, {seconds:g} s",
         f"extensive form, up to {exact_seconds:g} s",
         "bound",
-        "gap",
+        "TSRO above the bound",
     ]
     return (
         f"**TSRO against the exact two-stage optimum**, on crowded instances of {size} vessels in {samples} "

@@ -57,6 +57,8 @@ def write_uncertainty(uncertainty: Described, path: PathLike) -> None:
 def _described(body: dict[str, Any], folder: Path, instance: Instance) -> Described:
     if not body.keys() - {"kind"}:
         raise InputError("it describes no uncertainty")
+    if "kind" not in body and ("support" in body or isinstance(body.get("arrival"), list)):
+        raise InputError(f"kind is missing; choose from {', '.join(KINDS)}")
     kind = body.pop("kind", "distribution")
     if not isinstance(kind, str) or kind not in KINDS:
         raise unknown("kind", kind, KINDS)

@@ -106,6 +106,7 @@ def test_arrival_noise_has_its_mean_and_deviation(law, mean, deviation):
     [
         ("", "describes no uncertainty"),
         ("kind = 'interval'\narrival = [0, 1]", "intervals"),
+        ("arrival = [0, 1]", "kind is missing"),
         ("[arivals]", "arrivals"),
         ("[arrivals]\nlaw = 'gamma'", "unknown law"),
         ("[arrivals]\npoisson_rate = -1", "poisson_rate"),

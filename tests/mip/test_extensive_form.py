@@ -7,6 +7,7 @@ from bacap_hybrid import Instance, Scenarios, Stay, evaluate, read_plan, solve, 
 from bacap_hybrid.mip.outcome import Effort
 from bacap_hybrid.search.annealing import quick_schedule
 from bacap_hybrid.search.robust.optimum import improved_by_model
+from bacap_hybrid.support.clock import Deadline
 from bacap_hybrid.uncertainty.execution import Simulator
 from benchmarks.plain_execution import Terminal
 from benchmarks.uncertainty_runs import US4, crowded_instance
@@ -76,9 +77,16 @@ def test_the_model_alone_finds_the_optimum_from_a_bad_plan(variant):
     queue = quick_schedule(
         instance.replace(vessels=[v.replace(pinned={"position": 0}) for v in instance.vessels]), 9
     )
-    found = improved_by_model(Simulator(instance, scenarios), queue, Effort(), "highs")
+    found = improved_by_model(Simulator(instance, scenarios), [queue], Effort(), "highs")
     assert found.exact
     assert found.cost == pytest.approx(exact(instance, scenarios).plan.robust["extensive_form"]["cost"])
+
+
+def test_the_model_starts_from_the_plan_that_is_best_with_exact_recourse():
+    """With no time the model isn't solved. The plans cost 9 + 3 × 0.5 and 9 + 3 × 0.2."""
+    starts = [(Stay(0, 0, 3), Stay(0, 3, 6), Stay(1, 0, 3)), (Stay(1, 0, 3), Stay(0, 0, 3), Stay(0, 3, 6))]
+    found = improved_by_model(Simulator(TWO_BERTHS, TWO_COME_TOGETHER), starts, Effort(Deadline(0)), "highs")
+    assert found.schedule == starts[1] and not found.exact
 
 
 def test_the_least_likely_pair_shares_a_berth():

@@ -25,16 +25,18 @@ def two_stage_optimum(run: Run) -> None:
             f"not {size} and {len(simulator.scenarios)}; use the hybrid method"
         )
     search = Run(run.instance, run.deadline.share(0.2), 500 * size, run.seed, objective=objective)
-    if run.best is not None:
-        search.offer(run.best)
+    given = run.best
+    if given is not None:
+        search.offer(given)
     robust_search(search)
     if search.best is not None:
         run.offer(search.best)
     alone = hindsight(run, simulator, run.deadline.share(0.4), solver)
-    start = run.best or alone[0].schedule
+    # The search judges by dispatch, so with exact recourse the given plan may still be the better one.
+    starts = [run.best or alone[0].schedule, *filter(None, [given])]
     effort = Effort(run.deadline, run.iteration_limit, run.should_stop)
     floors, worst_case = [one.bound for one in alone], isinstance(objective.criterion, Worst)
-    found = improved_by_model(simulator, start, effort, solver, floors, worst_case)
+    found = improved_by_model(simulator, starts, effort, solver, floors, worst_case)
     run.offer(found.schedule, min(found.cost, run.best_score - 2e-9))
     run.best_score = found.cost
     bound = found.bound if math.isfinite(found.bound) else None

@@ -60,7 +60,7 @@ def hindsight(run: Run, simulator: Simulator, deadline: Deadline, solver: str = 
         if size <= EXACT_VESSELS and not limit.expired:
             from bacap_hybrid.search.robust.optimum import improved_by_model
 
-            best = improved_by_model(alone, best.schedule, Effort(limit, None if timed else NODES), solver)
+            best = improved_by_model(alone, [best.schedule], Effort(limit, None if timed else NODES), solver)
         found.append(best)
         if run.callback is not None:
             run.callback(run)

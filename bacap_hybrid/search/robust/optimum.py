@@ -1,4 +1,4 @@
-"""Solves the extensive form from a known plan."""
+"""Solves the extensive form from the best of some known plans."""
 
 from collections.abc import Sequence
 
@@ -24,7 +24,7 @@ MOST_CELLS = 1500
 
 def improved_by_model(
     simulator: Simulator,
-    schedule: Schedule,
+    starts: Sequence[Schedule],
     effort: Effort,
     solver: str,
     floors: Sequence[float] | None = None,
@@ -44,7 +44,8 @@ def improved_by_model(
         costs = [solved[k].cost for k in scenarios]
         return float(max(costs) if worst_case else weights[scenarios] @ costs), solved
 
-    cost, solved = judge(schedule, effort.share(0.3))
+    judged = [(*judge(start, effort.share(0.3)), start) for start in dict.fromkeys(starts)]
+    cost, solved, schedule = min(judged, key=lambda one: one[0])
     bound = float(lows[scenarios].max() if worst_case else weights @ lows) if floors is not None else -np.inf
     ends = {}
     for k in scenarios:
