@@ -89,7 +89,8 @@ def next_survivor(board: Board, port: Port, world: World, desk: Desk, race: Race
         turns = race.turns[: rules.turn_count]
         for turn in turns:
             copy_stay(board, turn.vessel, current(board), race.before)
-        decode(board, turns, np.bool_(True))  # a plain True would compile the decoder anew for that value
+        # A plain True would compile the decoder anew for that value.
+        decode(board, turns, np.bool_(True))  # type: ignore[arg-type]
         if not rules.dispatching and uniform(state) < 0.7:
             top_up(board, turns)
         if not _feasible_and_new(board, turns, race.before):
