@@ -1,5 +1,6 @@
 """The entry point: finds the commands, and turns errors into one line and an exit status."""
 
+import gc
 import os
 import pkgutil
 import sys
@@ -44,6 +45,7 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # with the usual 700, collecting takes a fifth of the time that imports take
     try:
         status = run(sys.argv[1:])
         sys.stdout.flush()

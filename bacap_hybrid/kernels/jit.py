@@ -3,13 +3,14 @@
 import hashlib
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 import numba.extending
-from numba.core import event
+from numba.core import caching, event
 from platformdirs import user_cache_path
 
 from bacap_hybrid.support import clock
@@ -23,13 +24,15 @@ def kernel(function: Function) -> Function:
     Without allocation numba need not count references, which costs more than the work in short
     functions and makes threads wait for each other.
     """
+    compiled = numba.njit(nogil=True, _nrt=False, error_model="numpy")(function)
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _cache_folder()
     try:
-        return numba.njit(cache=True, nogil=True, _nrt=False, error_model="numpy")(function)
-    except RuntimeError:  # no folder is writable: compile on every run
-        return numba.njit(nogil=True, _nrt=False, error_model="numpy")(function)
+        with suppress(RuntimeError):  # no folder is writable: compile on every run
+            compiled.enable_caching()
+            compiled._cache = _QuickCache(function)
     finally:
         numba.config.CACHE_DIR = previous
+    return compiled
 
 
 def subkernel(function: Function) -> Function:
@@ -37,6 +40,20 @@ def subkernel(function: Function) -> Function:
     return numba.extending.register_jitable(
         _nrt=False, error_model="numpy", no_cfunc_wrapper=True, forceinline=True
     )(function)
+
+
+class _QuickCache(caching.FunctionCache):
+    """Loads a kernel without setting up the compiler, which would take 0.4 s of every time limit.
+
+    Only code that allocates needs anything of that, and a compilation still does it for itself.
+    """
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh = lambda: None
+        try:
+            return super().load_overload(signature, context)
+        finally:
+            del context.refresh
 
 
 @cache
