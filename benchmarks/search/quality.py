@@ -80,20 +80,15 @@ def bounds(bench, sets):
 
 
 def ablation(bench, sets):
-    """To keep it short, the outside sets give only a few of their open instances."""
-    groups = [("cranes", sets["cranes"], 10)]
-    for name, every in (("barcelona", 3), ("correcher", 7)):
-        groups.append((name, [known for known in sets[name] if not known.proven][::every], 20))
     rows, changes = [], []
-    for _, instances, seconds in groups:
-        for known in instances:
-            hybrid, search = (bench.solves(known, seconds, method) for method in ("hybrid", "search"))
-            tallies = [tally for run in hybrid for tally in run["operators"].values()]
-            steps = (sum(tally[key] for tally in tallies) for key in ("calls", "successes"))
-            changes.append(fmean(costs(hybrid)) / fmean(costs(search)) - 1)
-            means = (spread(costs(runs))[0] for runs in (search, hybrid))
-            rows.append([known.name, seconds, *means, f"{changes[-1]:+.2%}", *steps])
-    header = ["instance", "seconds", "search", "hybrid", "change", "MIP steps", "that gained"]
+    for known in sets["cranes"]:
+        hybrid, search = (bench.solves(known, 10, method) for method in ("hybrid", "search"))
+        tallies = [tally for run in hybrid for tally in run["operators"].values()]
+        steps = (sum(tally[key] for tally in tallies) for key in ("calls", "successes"))
+        changes.append(fmean(costs(hybrid)) / fmean(costs(search)) - 1)
+        means = (spread(costs(runs))[0] for runs in (search, hybrid))
+        rows.append([known.name, *means, f"{changes[-1]:+.2%}", *steps])
+    header = ["instance", "search, 10 s", "hybrid, 10 s", "change", "MIP steps", "that gained"]
     return f"{Table('', header, rows).markdown()}\nThe mean change is {fmean(changes):+.2%}."
 
 

@@ -32,14 +32,13 @@ def in_quarter_hours(instance):
 def variants(base):
     cycle = base.tide_cycle
     span = cycle * math.ceil(max(vessel.arrival for vessel in base.vessels) / cycle)
-    seasons = [copy * (span + 2 * cycle) + (copy >= 5) * (HOURS_IN_A_YEAR - 10 * span) for copy in range(10)]
+    year = [
+        copy * (span + cycle) + (copy >= 5) * (HOURS_IN_A_YEAR - 10 * (span + cycle)) for copy in range(10)
+    ]
     yield "l200a", base, 30
-    yield "ten copies, end to end", repeated(base, range(0, 10 * span, span)), 30
-    yield (
-        "ten copies a day apart, with quiet months",
-        repeated(base, [cycle * (at // cycle) for at in seasons]),
-        30,
-    )
+    yield "ten copies, a tide apart", repeated(base, [copy * (span + cycle) for copy in range(10)]), 30
+    yield "ten copies, end to end", repeated(base, [copy * span for copy in range(10)]), 30
+    yield "ten copies in a year with quiet months", repeated(base, year), 10
     yield "l200a in 15-minute periods", in_quarter_hours(base), 10
 
 
