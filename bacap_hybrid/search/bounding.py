@@ -59,6 +59,11 @@ class Bounder:
         total = self._uncrowded + sum(self._rounded(spell.value) for spell in self._spells)
         return round(max(0.0, total), 9)
 
+    @property
+    def largest_spell(self) -> int:
+        """The most vessels in one spell."""
+        return max((len(spell.vessels) for spell in self._spells), default=0)
+
     def adjust_prices(self, effort: Effort) -> None:
         """Until the prices settle or the effort is spent. `effort.nodes` counts steps."""
         _take_turns(self._ascents, effort, _STEPS_PER_TURN, effort.nodes or math.inf)

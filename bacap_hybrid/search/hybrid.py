@@ -22,7 +22,8 @@ SECONDS_FOR_MIPS = 1.5
 #: Shares of the run for one worker: for the bound, and for MIP steps before they have earned more.
 BOUND_SHARE = 0.08
 TRIAL_SHARE = 0.04
-#: Up to so many vessels a proof is likely, and gets most of the time. Above, it is tried if the gap is small.
+#: With up to so many vessels in each busy spell a proof is likely, and gets most of the time.
+#: With more, it is tried if the gap is small.
 PROVABLE_VESSELS = 15
 PROVABLE_GAP = 0.08
 STEP_SECONDS = 0.5
@@ -81,12 +82,13 @@ class _Hybrid:
         self._search_until(progress=1)
         if self.small and run.best is not None and not run.proven and not run.deadline.limited:
             self._aside(self._prove)
+        may_step = self.operators is None or len(self.operators) > 0
         while not run.should_stop():
             if run.best is None or run.deadline.remaining < SECONDS_FOR_MIPS:
                 self.annealer.advance()
-            elif not self.proof_tried and proof_is_likely(run):
+            elif not self.proof_tried and (self.small or proof_is_likely(run)):
                 self._aside(self._prove)
-            elif self.credit > TRIAL_SHARE * (1 - run.progress) and (self.operators is None or self.operators):
+            elif may_step and self.credit > TRIAL_SHARE * (1 - run.progress):
                 self._aside(self._step)
             else:
                 self.annealer.advance()
@@ -116,6 +118,7 @@ class _Hybrid:
     def _bound(self) -> None:
         run = self.run
         bounder = Bounder(run.instance, run.best)
+        self.small = bounder.largest_spell <= PROVABLE_VESSELS
         steps = max(300, (run.iteration_limit or 0) // 200)
         try:
             bounder.adjust_prices(self._effort(BOUND_SHARE / max(0.5, 1 - run.progress), steps))
