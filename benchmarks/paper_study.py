@@ -38,7 +38,7 @@ def summary_rows(cells, size):
     for column, name in enumerate([*BASELINES, "default"]):
         ours = {
             measure: np.mean([mean_of(cell[name], measure) for cell in cells.values()])
-            for measure in (*MEASURES, "executed_hold", "executed_dispatch", "seconds")
+            for measure in (*MEASURES, "executed_hold", "executed_dispatch")
         }
         paper = ["-"] * 3
         if name in BASELINES:
@@ -58,7 +58,7 @@ def summary_rows(cells, size):
                 paper[2],
                 f"{ours['robustness']:.1f}",
             ),
-            *(f"{ours[measure]:.2f}" for measure in ("executed_hold", "executed_dispatch", "seconds")),
+            *(f"{ours[measure]:.2f}" for measure in ("executed_hold", "executed_dispatch")),
         ]
 
 
@@ -97,7 +97,7 @@ def report(study):
                 "robustness, paper",
                 "ours",
             ),
-            *("executed, hold", "executed, dispatch", "seconds"),
+            *("executed, hold", "executed, dispatch"),
         ],
         [row for size, cells in sizes.items() for row in summary_rows(cells, size)],
         names=2,
