@@ -40,7 +40,7 @@ class Decision:
         scenarios = _most_telling(objective, candidates[0])[:wanted]
         if self.mip_windows is None and not few:
             seconds = run.deadline.remaining * min(run.workers, len(candidates))
-            stage.windows = max(1, int(seconds / (2 * len(candidates) * _WINDOW_SECONDS))) if timed else 6
+            stage.windows = max(1, int(seconds / (2 * len(candidates) * _WINDOW_SECONDS))) if timed else 2
         # Time may run out, so the table of candidates by scenarios is filled one whole line at a time.
         by_candidate = few and len(scenarios) == count
         pairs = [[(one, k) for k in scenarios] for one in candidates]
