@@ -63,11 +63,15 @@ def raced(bench, sets):
 def peer(bench, sets):
     rows = []
     for known in raced(bench, sets):
-        ours = costs(bench.command(known.path, 1, seed=seed) for seed in bench.seeds)
+        loaded = costs(bench.solves(known, 1))
+        command = costs(bench.command(known.path, 1, seed=seed) for seed in bench.seeds)
         theirs = bench.peer(known, 60)["objective"]
-        change = None if theirs is None else f"{fmean(ours) / theirs - 1:+.1%}"
-        rows.append([known.name, "no plan" if theirs is None else f"{theirs:g}", *spread(ours), change])
-    return Table("", ["instance", "CP-SAT, 60 s", "ours, 1 s", "range", "against CP-SAT"], rows).markdown()
+        row = [known.name, "no plan" if theirs is None else f"{theirs:g}"]
+        for ours in (loaded, command):
+            row += [*spread(ours), None if theirs is None else f"{fmean(ours) / theirs - 1:+.1%}"]
+        rows.append(row)
+    header = ["instance", "CP-SAT, 60 s", "ours, 1 s", "range", "change", "command, 1 s", "range", "change"]
+    return Table("", header, rows).markdown()
 
 
 def bounds(bench, sets):
