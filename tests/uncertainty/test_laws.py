@@ -52,7 +52,7 @@ def test_cranes_start_up_and_break_down_independently():
     chains = up.transpose(0, 2, 1).reshape(-1, up.shape[1])
     assert transitions_p_value(chains, CRANE) > LEVEL > transitions_p_value(chains, nudged(CRANE))
     # Twenty periods apart the chain has forgotten its state, and is up two thirds of the time.
-    counts = np.bincount(np.clip(up[:, 20::20].sum(axis=2).ravel(), 2, 8), minlength=9)[2:]
+    counts = np.bincount(np.clip(up[:, 20::20].sum(axis=2, dtype=int).ravel(), 2, 8), minlength=9)[2:]
     law = stats.binom(8, 2 / 3)
     expected = counts.sum() * np.append(law.cdf(2), law.pmf(range(3, 9)))
     assert stats.chisquare(counts, expected).pvalue > LEVEL
