@@ -41,6 +41,8 @@ def main():
     folders = {"cranes": CRANES, "barcelona": options.barcelona, "correcher": options.correcher}
     sets = {name: read_set(folder, options.quick) for name, folder in folders.items()}
     bench = Bench(options)
+    if options.quick:
+        print("Quick mode: one seed. Time limits are a tenth of those shown, but not cut below 3 s.")
     for name in options.parts:
         options.name = name
         part, needed = PARTS[options.name]

@@ -26,7 +26,8 @@ class Bench:
         self._plan = self.folder / "last-plan.json"
 
     def seconds(self, full):
-        return max(0.5, full / 10) if self.options.quick else full
+        """Under 3 s, a command would spend much of its time on loading."""
+        return min(full, max(3, full / 10)) if self.options.quick else full
 
     def solves(self, known, seconds, method="hybrid"):
         """One solve for each seed, in this process. It stops at a proven optimum, which can't be beaten."""
@@ -50,14 +51,7 @@ class Bench:
         """`bacap solve` in a new process, whose time limit also pays for loading the libraries."""
 
         def measure():
-            options = [
-                "--time-limit",
-                min(seconds, self.seconds(seconds)),
-                "--seed",
-                seed,
-                "--method",
-                method,
-            ]
+            options = ["--time-limit", self.seconds(seconds), "--seed", seed, "--method", method]
             options += ["--workers", workers] if workers else []
             figures = run_bacap("solve", path, "-o", self._plan, "--json", *options)
             self._check(path)
